@@ -1,0 +1,3 @@
+module github.com/xvid-db/xvid
+
+go 1.26
