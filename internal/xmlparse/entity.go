@@ -193,16 +193,25 @@ func (p *parser) expandedSize(e *entity, depth int) int64 {
 func (p *parser) afford(at int, size int64) {
 	limit := p.opts.Limits.EntityExpansion
 	if limit == 0 {
-		limit = DefaultEntityExpansion + expansionRatio*p.doc.size
+		limit = DefaultEntityExpansion + expansionRatio*p.read
 	}
-	if size > limit-p.dtd.expanded {
+	if size > limit-p.expanded {
 		p.failLimit(at, "entity expansion", "entities and attribute defaults expand to more than %d bytes", limit)
 	}
 }
 
 func (p *parser) charge(at int, size int64) {
 	p.afford(at, size)
-	p.dtd.expanded += size
+	p.expanded += size
+}
+
+// countInput accounts for bytes from a file. Only its first reading is input; any other is expansion.
+func (p *parser) countInput(s *source, size int) {
+	if s.again {
+		p.charge(p.pos, int64(size))
+	} else {
+		p.read += int64(size)
+	}
 }
 
 // push makes an entity's text the current input. The reference to it is at an offset.

@@ -56,7 +56,8 @@ func (p *parser) openExternal(at int, e *entity) *source {
 			p.raise(at, xerr.New(xerr.Entity, "cannot read %s: %v", e, err))
 		}
 		s := newSource(file, name)
-		s.closer = file
+		s.closer, s.again = file, p.dtd.opened[name]
+		p.dtd.opened[name] = true
 		return s
 	}
 	return nil

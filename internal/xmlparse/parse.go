@@ -60,6 +60,9 @@ type parser struct {
 	doc     *source
 	warned  [warningKinds]bool
 
+	read     int64 // bytes of the document and of external files, each file counted once
+	expanded int64 // bytes charged against the limit on expansion
+
 	names names
 	dtd   dtd
 	open  []openElement
@@ -76,7 +79,8 @@ type parser struct {
 	hasText   bool   // it has more than white space
 	heldSpace []byte // its white space so far, until hasText
 
-	char [4]byte // the encoding of the last character reference
+	char   [4]byte // the encoding of the last character reference
+	target string  // that of the last processing instruction
 }
 
 // Parse reads one document from r and reports it to h. A fault in the document is an *xerr.Error

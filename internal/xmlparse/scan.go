@@ -54,9 +54,7 @@ func (p *parser) more() bool {
 		}
 		if n := s.fill(p.buf[len(p.buf) : len(p.buf)+readSize]); n > 0 {
 			p.buf = p.buf[:len(p.buf)+n]
-			if s != p.doc {
-				p.charge(p.pos, int64(n))
-			}
+			p.countInput(s, n)
 			return true
 		}
 	}

@@ -28,7 +28,7 @@ type source struct {
 
 	partial []byte // the start of a character whose rest has not been read
 	afterCR bool
-	size    int64 // bytes delivered
+	again   bool // the file has been read before
 
 	err   error       // why nothing more will come
 	fault *xerr.Error // set when err is errFault
@@ -108,9 +108,7 @@ func (s *source) fill(dst []byte) int {
 	if n == 0 {
 		return 0
 	}
-	n = s.clean(dst[:held+n])
-	s.size += int64(n)
-	return n
+	return s.clean(dst[:held+n])
 }
 
 func (s *source) stop(fault *xerr.Error) { s.err, s.fault = errFault, fault }

@@ -73,7 +73,10 @@ func (p *parser) comment() []byte {
 func (p *parser) instruction() (target string, text []byte) {
 	at := p.pos
 	p.pos += len("<?")
-	target = string(p.plainName("the target of a processing instruction"))
+	if name := p.plainName("the target of a processing instruction"); string(name) != p.target {
+		p.target = string(name)
+	}
+	target = p.target
 	if strings.EqualFold(target, "xml") {
 		p.raise(at, malformed("an XML declaration must come first in the document, and be written as <?xml version=…?>").
 			WithHint("if several documents were joined into one file, split them"))
