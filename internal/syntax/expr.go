@@ -191,7 +191,8 @@ type Lookup struct {
 	Base, Key Expr
 }
 
-// StringConstructor is ``[...]``: it concatenates its parts, each atomized and joined by spaces.
+// StringConstructor is a string between backticks. It concatenates its parts, each atomized and
+// joined by spaces.
 type StringConstructor struct {
 	Pos
 	Parts []Expr
