@@ -111,7 +111,7 @@ func (l *loader) newParser(text, source string) *parser {
 		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD") {
 			p.syntaxError(i, "the query is not UTF-8")
 		}
-		if !isChar(r) {
+		if !xdm.IsXMLChar(r) {
 			p.syntaxError(i, "%U is not a character of XML", r)
 		}
 	}

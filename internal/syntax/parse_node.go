@@ -152,7 +152,7 @@ func (p *parser) declareAll(attributes []directAttribute) {
 		}
 		uri := ""
 		if len(a.parts) > 0 && !a.encloses {
-			uri = collapse(a.parts[0].(*Literal).Text)
+			uri = xdm.CollapseSpace(a.parts[0].(*Literal).Text)
 		}
 		switch offset := a.name.offset; {
 		case a.encloses:

@@ -150,8 +150,8 @@ func (p *parser) kindTest() KindTest {
 		p.report(name.offset, "XPST0008", "no schema declares %s", name)
 	case "processing-instruction":
 		if start := p.here().Offset; p.atString() {
-			t.Test.HasLocal, t.Test.Local = true, collapse(p.stringLiteral())
-			if !isNCName(t.Test.Local) {
+			t.Test.HasLocal, t.Test.Local = true, xdm.CollapseSpace(p.stringLiteral())
+			if !xdm.IsNCName(t.Test.Local) {
 				p.report(start, "XPTY0004", "%q cannot be the target of a processing instruction", t.Test.Local)
 			}
 		} else if !p.ahead(")") {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/xvid-db/xvid/internal/xdm"
 	"github.com/xvid-db/xvid/internal/xerr"
 )
 
@@ -35,11 +36,6 @@ func (n lexicalName) bare() bool { return !n.braced && n.prefix == "" }
 func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
-func isChar(r rune) bool {
-	return r == '\t' || r == '\n' || r == '\r' || 0x20 <= r && r <= 0xD7FF ||
-		0xE000 <= r && r <= 0xFFFD || 0x10000 <= r && r <= 0x10FFFF
-}
-
 func isNameStart(r rune) bool {
 	if r < 0x80 {
 		return 'a' <= r|0x20 && r|0x20 <= 'z' || r == '_'
@@ -63,13 +59,6 @@ func ncName(s string) string {
 		}
 	}
 	return s
-}
-
-func isNCName(s string) bool { return s != "" && ncName(s) == s }
-
-// collapse normalizes white space as xs:anyURI does.
-func collapse(s string) string {
-	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r < 0x80 && isSpace(byte(r)) }), " ")
 }
 
 func (p *parser) rest() string { return p.text[p.at:] }
@@ -247,7 +236,7 @@ func (p *parser) bracedURI() string {
 		}
 		p.character(&b)
 	}
-	uri := collapse(b.String())
+	uri := xdm.CollapseSpace(b.String())
 	if uri == XMLNSNamespace {
 		p.report(start, "XQST0070", "no name may be in the namespace %s", uri)
 	}
@@ -279,7 +268,7 @@ func (p *parser) character(b *strings.Builder) {
 			WithHint("write &amp; for an ampersand"))
 	}
 	code, err := strconv.ParseInt(digits, base, 32)
-	if err != nil || !isChar(rune(code)) {
+	if err != nil || !xdm.IsXMLChar(rune(code)) {
 		p.report(start, "XQST0090", "&%s; is not a character of XML", name)
 		return
 	}
@@ -311,7 +300,7 @@ func (p *parser) stringLiteral() string {
 	}
 }
 
-func (p *parser) uriLiteral() string { return collapse(p.stringLiteral()) }
+func (p *parser) uriLiteral() string { return xdm.CollapseSpace(p.stringLiteral()) }
 
 func (p *parser) atNumber() bool {
 	c := p.skip()
