@@ -1,0 +1,90 @@
+package block
+
+import (
+	"encoding/binary"
+
+	"github.com/xvid-db/xvid/internal/paths"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+const (
+	// Size is what a block is filled to. Four such rows fill a page of 8 KiB in both databases.
+	Size = 1960
+	// MaxPiece is about the most text that one record holds.
+	MaxPiece = 256 << 10
+)
+
+// Block is a row of elem_content, without its document.
+type Block struct {
+	Key   string
+	Depth int // the least depth of its nodes, by which a search for shallow ones skips it
+	Data  []byte
+}
+
+// Nodes returns how many records the block holds.
+func (b *Block) Nodes() int {
+	n, _ := binary.Uvarint(b.Data)
+	return int(n)
+}
+
+// Writer packs records, given in document order, into blocks.
+type Writer struct {
+	// Blocks are those that are full. The caller may take them at any time.
+	Blocks []Block
+	// Size is what a block is filled to, when it is not the constant of that name.
+	Size int
+
+	key          string
+	data         []byte
+	count, depth int
+}
+
+var escaped = [256]bool{'<': true, '>': true, '&': true, '"': true, '\r': true}
+
+// plain reports whether a value can be written as it is. Bytes that may start a line separator of
+// XML 1.1 (U+0085, U+2028) are left to the serializer as well.
+func plain(value []byte, attribute bool) bool {
+	for _, c := range value {
+		if escaped[c] && (c != '"' || attribute) || c >= 0x7f && (c == 0x7f || c == 0xc2 || c == 0xe2) || attribute && c < ' ' {
+			return false
+		}
+	}
+	return true
+}
+
+// Add appends the record of the node with Eid e, whose last label starts at labelAt.
+func (w *Writer) Add(p *paths.Path, e []byte, labelAt int, value []byte, piece bool) {
+	size := w.Size
+	if size == 0 {
+		size = Size
+	}
+	if w.count > 0 && len(w.key)+len(w.data)+len(value)+len(e)-labelAt+4 > size {
+		w.Close()
+	}
+	if w.count == 0 {
+		w.key, w.depth = string(e), p.Depth
+	}
+	w.count, w.depth = w.count+1, min(w.depth, p.Depth)
+	w.data = append(binary.AppendUvarint(w.data, uint64(p.ID)<<1|bit(piece)), e[labelAt:]...)
+	if p.Kind != xdm.ElementNode {
+		w.data = binary.AppendUvarint(w.data, uint64(len(value))<<1|bit(plain(value, p.Kind == xdm.AttributeNode)))
+		w.data = append(w.data, value...)
+	}
+}
+
+// Close ends the block that is being filled.
+func (w *Writer) Close() {
+	if w.count == 0 {
+		return
+	}
+	data := binary.AppendUvarint(make([]byte, 0, len(w.data)+2), uint64(w.count))
+	w.Blocks = append(w.Blocks, Block{Key: w.key, Depth: w.depth, Data: append(data, w.data...)})
+	w.data, w.count = w.data[:0], 0
+}
+
+func bit(b bool) uint64 {
+	if b {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,143 @@
+package postgres
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/xvid-db/xvid/internal/sqldb"
+	"github.com/xvid-db/xvid/internal/xerr"
+)
+
+// DB is a pool of connections to PostgreSQL.
+type DB struct {
+	pool    *pgxpool.Pool
+	dialect Dialect
+	own     bool
+}
+
+// IsURL reports whether a store's name is a PostgreSQL URL.
+func IsURL(name string) bool {
+	return strings.HasPrefix(name, "postgres://") || strings.HasPrefix(name, "postgresql://")
+}
+
+// Open connects to a URL.
+func Open(ctx context.Context, url string) (*DB, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// pgx's message quotes the URL, and cannot find the password in one that it cannot parse.
+		return nil, xerr.New(xerr.Invalid, "the PostgreSQL URL cannot be parsed").
+			WithHint("write postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded")
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = max(config.MaxConns, 16)
+	}
+	pool, err := pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
+	if err != nil {
+		return nil, err
+	}
+	db, err := Adopt(ctx, pool)
+	if err != nil {
+		pool.Close()
+		return nil, err
+	}
+	db.own = true
+	return db, nil
+}
+
+// Adopt uses an application's pool. Closing the result leaves the pool open.
+func Adopt(ctx context.Context, pool *pgxpool.Pool) (*DB, error) {
+	db := &DB{pool: pool}
+	var err error
+	db.dialect, err = Probe(ctx, db)
+	return db, err
+}
+
+// Probe asks a server what it can do.
+func Probe(ctx context.Context, db sqldb.DB) (Dialect, error) {
+	tx, err := db.Begin(ctx, sqldb.Read)
+	if err != nil {
+		return Dialect{}, err
+	}
+	defer tx.Rollback()
+	var d Dialect
+	err = tx.Query(ctx, sqldb.SQL(`SELECT 1 WHERE current_setting('transaction_read_only')::bool
+		OR NOT has_database_privilege(current_database(), 'TEMP') OR EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')`),
+		func(sqldb.Row) error { d.NoTemp = true; return nil })
+	return d, err
+}
+
+// Dialect implements sqldb.DB.
+func (db *DB) Dialect() sqldb.Dialect { return db.dialect }
+
+// Close implements sqldb.DB.
+func (db *DB) Close() error {
+	if db.own {
+		db.pool.Close()
+	}
+	return nil
+}
+
+// Begin implements sqldb.DB. Nothing is sent before the first query.
+func (db *DB) Begin(ctx context.Context, mode sqldb.Mode) (sqldb.Tx, error) {
+	conn, err := db.pool.Acquire(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// The pool closes a connection that comes back within a transaction.
+	t := &tx{conn: conn.Conn(), dialect: db.dialect, release: conn.Release, commit: "COMMIT", rollback: "ROLLBACK"}
+	return t, sqldb.ExecAll(ctx, t, db.dialect.Begin(mode))
+}
+
+// Join nests a transaction within the application's own, which goes on after it.
+func Join(ctx context.Context, outer pgx.Tx, d sqldb.Dialect) (sqldb.Tx, error) {
+	if _, err := outer.Exec(ctx, sqldb.Nest); err != nil {
+		return nil, err
+	}
+	return Settle(ctx, &tx{
+		conn: outer.Conn(), dialect: d, release: func() {},
+		commit: sqldb.NestCommit, rollback: sqldb.NestRollback + "; " + sqldb.NestCommit,
+	})
+}
+
+// Settle puts our settings in force in a nested transaction, and the application's back when it ends.
+func Settle(ctx context.Context, nested sqldb.Tx) (sqldb.Tx, error) {
+	t := &settledTx{Tx: nested}
+	reads := []string{"current_setting('transaction_isolation')"}
+	for _, s := range settings {
+		reads = append(reads, "current_setting('"+s[0]+"')")
+	}
+	err := nested.Query(ctx, sqldb.SQL("SELECT "+strings.Join(reads, ", ")), func(r sqldb.Row) error {
+		if level := r.String(0); level != "read committed" {
+			return xerr.New(xerr.Unsupported, "the transaction is %s, in which a refresh would miss what other writers commit", level).
+				WithHint("begin it as READ COMMITTED")
+		}
+		for i, s := range settings {
+			t.restore = append(t.restore, sqldb.SQL("SELECT set_config(?, ?, true)", s[0], r.String(i+1)))
+		}
+		return nil
+	})
+	if err = errors.Join(err, nested.Exec(ctx, sqldb.SQL(configure))); err != nil {
+		nested.Rollback()
+		return nil, err
+	}
+	return t, nil
+}
+
+type settledTx struct {
+	sqldb.Tx
+	restore []sqldb.Statement
+}
+
+func (t *settledTx) Commit(ctx context.Context) error {
+	for _, s := range t.restore {
+		if err := t.Exec(ctx, s); err != nil {
+			t.Rollback()
+			return err
+		}
+	}
+	return t.Tx.Commit(ctx)
+}

@@ -1,0 +1,107 @@
+package store
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/xvid-db/xvid/internal/block"
+	"github.com/xvid-db/xvid/internal/paths"
+	"github.com/xvid-db/xvid/internal/sqldb"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+type stampedDict struct {
+	stamp int64
+	dict  *paths.Dict
+}
+
+func (s *Store) recall(stamp int64) *paths.Dict {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, d := range s.dicts {
+		if d.stamp == stamp && d.dict != nil {
+			return d.dict
+		}
+	}
+	return nil
+}
+
+func (s *Store) remember(stamp int64, dict *paths.Dict) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	copy(s.dicts[1:], s.dicts[:])
+	s.dicts[0] = stampedDict{stamp, dict}
+}
+
+func (tx *Tx) useDict(ctx context.Context, stamp int64) error {
+	if tx.Dict != nil && stamp == tx.PathStamp {
+		return nil
+	}
+	if dict := tx.store.recall(stamp); dict != nil {
+		tx.Dict, tx.PathStamp = dict, stamp
+		return nil
+	}
+	// The stamp comes with the paths, because a writer's next statement may see a later one.
+	dict := paths.New()
+	err := tx.Query(ctx, sqldb.SQL(`SELECT path, parent, kind, role, space, prefix, local, declared,
+		(SELECT value FROM xvid_state WHERE name = 'paths') FROM elem_path ORDER BY path`), func(r sqldb.Row) error {
+		id, parent := paths.ID(r.Int(0)), dict.Get(paths.ID(r.Int(1)))
+		if parent == nil || id < dict.Next() {
+			return fmt.Errorf("%w: path %d has no parent", block.ErrCorrupt, id)
+		}
+		dict.Add(id, parent, paths.Step{
+			Kind: xdm.NodeKind(r.Int(2)), Role: xdm.Role(r.Int(3)),
+			Name: xdm.Name{Space: r.String(4), Prefix: r.String(5), Local: r.String(6)}, Declared: r.String(7),
+		})
+		stamp = r.Int(8)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	tx.Dict, tx.PathStamp = dict, stamp
+	tx.store.remember(stamp, dict)
+	return nil
+}
+
+// Intern returns the path that extends parent by step, and adds it if it is new. The first new path
+// locks the dictionary until the transaction ends, and replaces Dict. SavePaths must follow.
+func (tx *Tx) Intern(ctx context.Context, parent *paths.Path, step paths.Step) (*paths.Path, error) {
+	if p := tx.Dict.Find(parent, step); p != nil {
+		return p, nil
+	}
+	if tx.ownsDict {
+		return tx.Dict.Add(tx.Dict.Next(), parent, step), nil
+	}
+	var stamp int64
+	err := tx.Query(ctx, sqldb.SQL("SELECT value FROM xvid_state WHERE name = 'paths'"+tx.Dialect.ForUpdate()), func(r sqldb.Row) error {
+		stamp = r.Int(0)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if err := tx.useDict(ctx, stamp); err != nil {
+		return nil, err
+	}
+	tx.Dict, tx.ownsDict, tx.saved = tx.Dict.Clone(), true, tx.Dict.Next()
+	return tx.Intern(ctx, parent, step)
+}
+
+// SavePaths writes the paths that Intern has added.
+func (tx *Tx) SavePaths(ctx context.Context) error {
+	if !tx.ownsDict || tx.saved == tx.Dict.Next() {
+		return nil
+	}
+	rows := sqldb.NewList("path int", "parent int", "kind int", "role int", "space text", "prefix text", "local text", "declared text")
+	for ; tx.saved < tx.Dict.Next(); tx.saved++ {
+		p := tx.Dict.Get(tx.saved)
+		rows.Int(int64(p.ID)).Int(int64(p.Parent.ID)).Int(int64(p.Kind)).Int(int64(p.Role)).
+			String(p.Name.Space).String(p.Name.Prefix).String(p.Name.Local).String(p.Declared)
+	}
+	if err := tx.Insert(ctx, "elem_path", rows); err != nil {
+		return err
+	}
+	tx.PathStamp = Stamp()
+	return tx.Exec(ctx, sqldb.SQL("UPDATE xvid_state SET value = ? WHERE name = 'paths'", tx.PathStamp))
+}

@@ -1,0 +1,112 @@
+package store
+
+import (
+	"context"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/xvid-db/xvid/internal/sqldb"
+	"github.com/xvid-db/xvid/internal/xerr"
+)
+
+// MaxName is the most bytes in the name of a document, a view or a module.
+const MaxName = 1024
+
+// lastRune sorts after every character that a name may hold.
+const lastRune = "\U0010FFFF"
+
+// IsName reports whether something could have this name.
+func IsName(name string) bool {
+	return name != "" && len(name) <= MaxName && utf8.ValidString(name) &&
+		!strings.ContainsFunc(name, unicode.IsControl) && !strings.Contains(name, lastRune)
+}
+
+// CheckName refuses what cannot be the name of a kind of thing, such as "document".
+func CheckName(kind, name string) error {
+	if IsName(name) {
+		return nil
+	}
+	return xerr.New(xerr.Invalid, "%.80q cannot be a %s's name: it must be 1 to %d bytes of UTF-8 without control characters", name, kind, MaxName)
+}
+
+// PrefixRange returns bounds such that a name has the prefix exactly when low <= name < high.
+func PrefixRange(prefix string) (low, high string) {
+	if prefix != "" && !IsName(prefix) {
+		return "", ""
+	}
+	return prefix, prefix + lastRune
+}
+
+// Document is a row of xvid_doc.
+type Document struct {
+	Did      int64
+	Name     string
+	Version  int64 // a stamp
+	Modified time.Time
+	// Doctype is the declaration as it was written. It stands before the node with the Eid DoctypeAt.
+	Doctype, DoctypeAt string
+}
+
+// NoDocument is the error for a name that no document has.
+func NoDocument(name string) error {
+	return xerr.New(xerr.NotFound, "there is no document %.200q", name).WithHint("xvid ls lists the documents")
+}
+
+// Document returns the named document, or nil. With lock, no other writer can change it from now on.
+func (tx *Tx) Document(ctx context.Context, name string, lock bool) (*Document, error) {
+	if !IsName(name) {
+		return nil, nil
+	}
+	text := "SELECT did, version, modified, doctype, doctype_at FROM xvid_doc WHERE name = ?"
+	if lock {
+		text += tx.Dialect.ForUpdate()
+	}
+	var doc *Document
+	err := tx.Query(ctx, sqldb.SQL(text, name), func(r sqldb.Row) error {
+		doc = &Document{r.Int(0), name, r.Int(1), time.UnixMilli(r.Int(2)), r.String(3), r.String(4)}
+		return nil
+	})
+	if err == nil && doc != nil && lock && tx.Dialect.SideBySide() {
+		err = tx.Sync(ctx) // its last writer may have added paths
+	}
+	return doc, err
+}
+
+// Claim locks the named document, and creates an empty one if there is none.
+func (tx *Tx) Claim(ctx context.Context, name string) (doc *Document, created bool, err error) {
+	if err := CheckName("document", name); err != nil {
+		return nil, false, err
+	}
+	for doc == nil && err == nil {
+		if doc, err = tx.Document(ctx, name, true); doc != nil || err != nil {
+			break
+		}
+		insert := "INSERT INTO xvid_doc (name, version, modified) VALUES (?, 0, 0) ON CONFLICT (name) DO NOTHING RETURNING did"
+		err = tx.Query(ctx, sqldb.SQL(insert, name), func(r sqldb.Row) error {
+			doc, created = &Document{Did: r.Int(0), Name: name}, true
+			return nil
+		})
+	}
+	return doc, created, err
+}
+
+// Touch gives a locked document a new version, and returns it.
+func (tx *Tx) Touch(ctx context.Context, did int64) (int64, error) {
+	version := Stamp()
+	return version, tx.Exec(ctx, sqldb.SQL("UPDATE xvid_doc SET version = ?, modified = ? WHERE did = ?", version, time.Now().UnixMilli(), did))
+}
+
+// Documents lists up to limit documents whose names have a prefix, in the store's order, from the one
+// after a did on. Their Doctype is left out.
+func (tx *Tx) Documents(ctx context.Context, prefix string, after int64, limit int) ([]Document, error) {
+	low, high := PrefixRange(prefix)
+	var docs []Document
+	err := tx.Query(ctx, sqldb.SQL("SELECT did, name, version, modified FROM xvid_doc WHERE did > ? AND name >= ? AND name < ? ORDER BY did LIMIT ?",
+		after, low, high, int64(limit)), func(r sqldb.Row) error {
+		docs = append(docs, Document{Did: r.Int(0), Name: r.String(1), Version: r.Int(2), Modified: time.UnixMilli(r.Int(3))})
+		return nil
+	})
+	return docs, err
+}

@@ -1,0 +1,70 @@
+package shred
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/xvid-db/xvid/internal/block"
+	"github.com/xvid-db/xvid/internal/paths"
+	"github.com/xvid-db/xvid/internal/sqldb"
+	"github.com/xvid-db/xvid/internal/store"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+// batch is new rows of one document.
+type batch struct {
+	blocks []block.Block
+	rows   []infoRow
+	arena  []byte // each row's Eid and val, one after the other
+}
+
+type infoRow struct {
+	path          paths.ID
+	eid, val, end int32 // offsets into the arena
+}
+
+func (b *batch) addRow(path paths.ID, e, val []byte) {
+	at := int32(len(b.arena))
+	b.arena = append(append(b.arena, e...), val...)
+	b.rows = append(b.rows, infoRow{path, at, at + int32(len(e)), int32(len(b.arena))})
+}
+
+// number returns elem_info.num for a val: its value as a double, or NaN.
+func number(val []byte) float64 {
+	if len(val) == 0 || val[0] > '9' && val[0] != 'I' || !block.IsWhole(val) {
+		return math.NaN()
+	}
+	if n, ok := xdm.ParseDouble(string(val)); ok {
+		return n
+	}
+	return math.NaN()
+}
+
+// lists returns the rows of elem_info, in the order of its key, and those of elem_content.
+func (b *batch) lists(did int64) (info, content *sqldb.List) {
+	// Rows of one path are in order already, so each is sorted by its path and its place.
+	order := make([]uint64, len(b.rows))
+	for i, r := range b.rows {
+		order[i] = uint64(r.path)<<32 | uint64(i)
+	}
+	slices.Sort(order)
+	info = sqldb.NewList("path int", "did bigint", "eid blob", "val blob", "num float").Grow(len(order))
+	for _, i := range order {
+		r := b.rows[uint32(i)]
+		val := b.arena[r.val:r.end]
+		info.Int(int64(r.path)).Int(did).Bytes(b.arena[r.eid:r.val]).Bytes(val).Float(number(val))
+	}
+	content = sqldb.NewList("did bigint", "eid blob", "depth int", "data blob")
+	for _, k := range b.blocks {
+		content.Int(did).String(k.Key).Int(int64(k.Depth)).Bytes(k.Data)
+	}
+	return info, content
+}
+
+func insertLists(ctx context.Context, tx *store.Tx, info, content *sqldb.List) error {
+	if err := tx.Insert(ctx, "elem_info", info); err != nil {
+		return err
+	}
+	return tx.Insert(ctx, "elem_content", content)
+}
