@@ -51,13 +51,15 @@ func (b *Builder) add(n *Node) error {
 	return nil
 }
 
-func (b *Builder) start(name *xdm.Name, declared []xdm.Namespace) error {
+func (b *Builder) start(name *xdm.Name, declared []xdm.Namespace) {
 	b.open = append(b.open, opened{name, declared, len(b.parts)})
-	return nil
 }
 
 // StartDocument implements xdm.Receiver. Inside another node, a document gives only its children.
-func (b *Builder) StartDocument() error { return b.start(nil, nil) }
+func (b *Builder) StartDocument() error {
+	b.start(nil, nil)
+	return nil
+}
 
 // EndDocument implements xdm.Receiver.
 func (b *Builder) EndDocument() error {
@@ -74,7 +76,8 @@ func (b *Builder) StartElement(name xdm.Name, declared []xdm.Namespace) error {
 	if b.strip {
 		declared = nil
 	}
-	return b.start(b.intern(name), declared)
+	b.start(b.intern(name), declared)
+	return nil
 }
 
 // EndElement implements xdm.Receiver.

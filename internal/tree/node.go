@@ -14,7 +14,8 @@ type Node struct {
 	role     xdm.Role
 	isolated bool   // the children do not inherit this element's namespaces
 	borrows  bool   // a node of another implementation lies somewhere below
-	depth    int32  // levels of constructed nodes below
+	anyType  bool   // the element's type is xs:anyType, not xs:untyped
+	depth    uint16 // levels of constructed nodes below
 	index    int32  // among the parent's attributes and children
 	units    uint32 // the size of a full copy, in units of unitBytes
 	name     *xdm.Name
@@ -71,8 +72,12 @@ func NewDocument(parts []Part) *Node {
 	return n
 }
 
-// Isolate keeps the children of a new element from inheriting its namespaces.
-func (n *Node) Isolate() { n.isolated = true }
+// SetModes says of a new element whether its children are kept from inheriting its namespaces, and
+// whether its type is xs:anyType.
+func (n *Node) SetModes(isolated, anyType bool) { n.isolated, n.anyType = isolated, anyType }
+
+// IsAnyType reports whether an element's type is xs:anyType rather than xs:untyped.
+func (n *Node) IsAnyType() bool { return n.anyType }
 
 func (n *Node) declare(declared []xdm.Namespace) {
 	n.declared = nil
@@ -95,7 +100,7 @@ func (n *Node) fill(parts []Part) {
 		case *Node:
 			nodes++
 			units += uint64(ref.units)
-			n.depth = max(n.depth, ref.depth+1)
+			n.depth = max(n.depth, min(ref.depth, math.MaxUint16-1)+1)
 			n.borrows = n.borrows || ref.borrows
 		default:
 			nodes++
@@ -143,7 +148,7 @@ func joinTexts(parts []Part) string {
 // Size estimates the bytes of a full copy, leaving out what lies inside borrowed stored nodes.
 func (n *Node) Size() int64 { return int64(n.units) * unitBytes }
 
-// Depth returns how many levels of constructed nodes lie below n.
+// Depth returns how many levels of constructed nodes lie below n, up to 65535.
 func (n *Node) Depth() int { return int(n.depth) }
 
 // ItemKind implements xdm.Item.

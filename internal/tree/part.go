@@ -59,6 +59,9 @@ func (p *Part) Renamed(name *xdm.Name) Part {
 // Empty reports whether the part is a text without characters, which makes no node.
 func (p *Part) Empty() bool { return p.ref == nil && p.text == "" }
 
+// Size returns the bytes of the part and its text, without the node that it borrows.
+func (p *Part) Size() int { return unitBytes + len(p.text) }
+
 func (p *Part) attr() (*xdm.Name, xdm.Role) {
 	switch ref := p.ref.(type) {
 	case *xdm.Name:

@@ -73,7 +73,7 @@ func (p patcher) rebuild(n *Node) *Node {
 		return NewDocument(parts)
 	}
 	result := NewElement(name, n.Namespaces(), parts)
-	result.isolated = n.isolated
+	result.SetModes(n.isolated, n.anyType)
 	return result
 }
 
