@@ -113,7 +113,7 @@ func (p *parser) isBuiltin(name xdm.Name, arity int) bool {
 	case name.Space == SchemaNamespace:
 		return arity == 1 && schemaTypes[name.Local]&castTarget != 0
 	case p.opts.Builtins != nil:
-		return p.opts.Builtins.Has(key(name), arity) || isPut(name) && (arity == 2 || arity == 3)
+		return p.opts.Builtins.Has(key(name), arity) || isPut(name) && arity == 2
 	}
 	return slices.Contains([]string{FnNamespace, MapNamespace, ArrayNamespace, MathNamespace}, name.Space)
 }
@@ -204,7 +204,7 @@ func spell(name xdm.Name, scope *Scope) string {
 			return s.Prefix + ":" + name.Local
 		}
 	}
-	return "Q{" + name.Space + "}" + name.Local
+	return "Q{" + uriEscapes.Replace(name.Space) + "}" + name.Local
 }
 
 // nearest returns the candidate that is fewest edits away from a name, or "" when all are far.

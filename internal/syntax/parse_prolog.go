@@ -194,12 +194,16 @@ func (p *parser) locationHints() {
 
 func (p *parser) schemaImport(start int) {
 	if p.accept("namespace") {
-		p.ncName()
+		prefix := p.ncName()
 		p.expect("=")
+		uri := p.uriLiteral()
+		if p.declareNamespace(start, prefix, uri); uri == "" {
+			p.report(start, "XQST0057", "a prefix needs a namespace that is not empty")
+		}
 	} else {
 		p.accept("default", "element", "namespace")
+		p.uriLiteral()
 	}
-	p.uriLiteral()
 	p.locationHints()
 	p.report(start, "XQST0009", "schemas cannot be imported")
 }

@@ -110,9 +110,7 @@ func (p *parser) itemType() (t ItemType) {
 }
 
 func (p *parser) functionType() ItemType {
-	if start := p.at; p.annotations().visibilities > 0 {
-		p.report(start, "XQST0045", "a function test cannot assert %%public or %%private")
-	}
+	p.annotations()
 	p.expect("function")
 	t := ItemType{Kind: FunctionType}
 	if p.accept("(", "*", ")") {
