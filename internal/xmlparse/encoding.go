@@ -2,7 +2,6 @@ package xmlparse
 
 import (
 	"bytes"
-	"errors"
 	"io"
 	"regexp"
 	"strings"
@@ -11,11 +10,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
-	"golang.org/x/text/encoding/japanese"
-	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
 
 	"github.com/xvid-db/xvid/internal/xerr"
 )
@@ -74,7 +70,7 @@ var aliases = map[string]string{
 	"utf32le": "UTF-32LE", "ascii": "US-ASCII", "latin9": "ISO-8859-15", "macroman": "macintosh",
 	"maccyrillic": "x-mac-cyrillic", "koi8r": "KOI8-R", "koi8u": "KOI8-U", "tis620": "windows-874",
 	"shiftjis": "Shift_JIS", "eucjp": "EUC-JP", "iso2022jp": "ISO-2022-JP", "euckr": "EUC-KR",
-	"uhc": "EUC-KR", "euccn": "GBK", "cp932": "Shift_JIS", "cp936": "GBK", "cp949": "EUC-KR",
+	"uhc": "EUC-KR", "euccn": "GBK", "cp932": "MS932", "cp936": "GBK", "cp949": "EUC-KR",
 	"cp950": "Big5", "cp54936": "GB18030", "cp858": "IBM00858", "cp1047": "IBM1047", "cp1140": "IBM01140",
 }
 
@@ -144,7 +140,7 @@ func (p *parser) chooseEncoding(override string) {
 		return
 	}
 	if e != unicode.UTF8 {
-		s.decoder = newDecoder(e)
+		s.decoder = newDecoder(e, s.encoding.name)
 	}
 }
 
@@ -212,69 +208,4 @@ func (s *source) badByte(c byte) *xerr.Error {
 		return e.WithHint("the file is probably in another encoding: name it with --encoding, such as --encoding utf-8")
 	}
 	return e.WithHint("the file is probably in a legacy encoding: name it with --encoding, such as --encoding windows-1252")
-}
-
-// replacement is what the decoders of x/text write for bytes that they cannot read.
-const replacement = "\uFFFD"
-
-// decoder turns an encoding into UTF-8, and tells a replaced byte from a U+FFFD in the file.
-type decoder struct {
-	transform.Transformer
-	stateful    bool
-	replacement []byte // U+FFFD in this encoding, or nil if it has none
-	raw         []byte // read, but not decoded
-}
-
-func newDecoder(e encoding.Encoding) *decoder {
-	d := &decoder{
-		Transformer: e.NewDecoder(),
-		stateful:    e == japanese.ISO2022JP || e == simplifiedchinese.HZGB2312,
-		// No byte becomes more than three, so one call always decodes all of this.
-		raw: make([]byte, 0, readSize/4),
-	}
-	if unitSize(e) > 1 || e == simplifiedchinese.GB18030 {
-		d.replacement, _ = e.NewEncoder().Bytes([]byte(replacement)) // These cover all of Unicode.
-	}
-	return d
-}
-
-// decode is readRaw for a source that has a decoder. It may return no bytes and no error.
-func (s *source) decode(dst []byte) (int, error) {
-	d := s.decoder
-	n, readErr := s.readRaw(d.raw[len(d.raw):cap(d.raw)])
-	d.raw = d.raw[:len(d.raw)+n]
-	written, used, err := d.Transform(dst, d.raw, readErr == io.EOF) //nolint:errorlint // Readers return EOF itself.
-	if err != nil && !errors.Is(err, transform.ErrShortSrc) {
-		return 0, err
-	}
-	if good, at := d.firstReplaced(dst[:written]); good < written {
-		s.fault = s.badByte(d.raw[min(at, len(d.raw)-1)])
-		if d.stateful {
-			s.fault.Detail = "these bytes are not valid in " + s.encoding.name
-		}
-		return good, errFault
-	}
-	d.raw = d.raw[:copy(d.raw, d.raw[used:])]
-	return written, readErr
-}
-
-// firstReplaced finds the first bad byte among those that were just decoded into text. It returns
-// its offsets in text and in raw; the first is len(text) if there is none.
-func (d *decoder) firstReplaced(text []byte) (inText, inRaw int) {
-	for {
-		i := bytes.Index(text[inText:], []byte(replacement))
-		if i < 0 {
-			return len(text), 0
-		}
-		if d.stateful {
-			return inText + i, 0
-		}
-		// Decoding again with no room for the replacement stops at the bytes that caused it.
-		_, used, _ := d.Transform(text[inText:inText+i], d.raw[inRaw:], false)
-		inText, inRaw = inText+i, inRaw+used
-		if d.replacement == nil || !bytes.HasPrefix(d.raw[inRaw:], d.replacement) {
-			return inText, inRaw
-		}
-		inText, inRaw = inText+len(replacement), inRaw+len(d.replacement)
-	}
 }

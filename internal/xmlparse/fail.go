@@ -103,6 +103,9 @@ func (p *parser) place(at int, e *xerr.Error) {
 	}
 	at = min(at, len(in.buf))
 	e.Source = in.src.name
+	if in.src != p.doc && p.doc.name != "" {
+		e.Source = p.doc.name + ", in " + in.src.name
+	}
 	e.Line, e.Column = in.src.placeAfter(in.buf[:at])
 	before, after := in.buf[max(0, at-contextSize):at], in.buf[at:min(len(in.buf), at+contextSize)]
 	after, _, _ = bytes.Cut(after, []byte{'\n'})

@@ -78,7 +78,7 @@ func (w *writer) Instruction(target string, text []byte) error {
 }
 
 // counter is the cheapest handler that still looks at every event.
-type counter struct{ elements, text, longestPiece int }
+type counter struct{ elements, text int }
 
 func (c *counter) Doctype(string) error             { return nil }
 func (c *counter) EndElement() error                { return nil }
@@ -92,7 +92,6 @@ func (c *counter) StartElement(*xdm.Name, []xdm.Namespace, []Attr) error {
 
 func (c *counter) Text(piece []byte) error {
 	c.text += len(piece)
-	c.longestPiece = max(c.longestPiece, len(piece))
 	return nil
 }
 
