@@ -16,7 +16,7 @@ func init() {
 	define("fn:replace(xs:string?, xs:string, xs:string, xs:string=) as xs:string", withRegex(3, regexReplace))
 	define("fn:tokenize(xs:string?) as xs:string*", splitAtSpace)
 	define("fn:tokenize(xs:string?, xs:string, xs:string=) as xs:string*", withRegex(2, regexSplit))
-	define("fn:analyze-string(xs:string?, xs:string, xs:string=) as element(fn:analyze-string-result)", withRegex(2, analyzeString), Constructs)
+	define("fn:analyze-string(xs:string?, xs:string, xs:string=) as element()", withRegex(2, analyzeString), Constructs)
 }
 
 // withRegex makes a function of an input, a pattern, and flags at the given position.
