@@ -179,10 +179,8 @@ func (j *jsonMethod) node(node xdm.Node) error {
 	return err
 }
 
-// AppendJSONString appends text in quotes, escaped as the JSON method and fn:xml-to-json do it.
-func AppendJSONString(dst []byte, text string) []byte {
-	return append(appendJSONText(append(dst, '"'), text, true), '"')
-}
+// AppendJSONText appends the inside of a string, escaped as the JSON method and fn:xml-to-json do it.
+func AppendJSONText(dst []byte, text string) []byte { return appendJSONText(dst, text, true) }
 
 func appendJSONText(dst []byte, text string, solidus bool) []byte {
 	start := 0

@@ -1,0 +1,84 @@
+package fn
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/xvid-db/xvid/internal/xdm"
+	"github.com/xvid-db/xvid/internal/xerr"
+)
+
+func init() {
+	// Without a schema only attributes are IDs, so element-with-id and id agree.
+	define("fn:id(xs:string*, @test node()=.) as element()*", fnID, Navigates)
+	define("fn:element-with-id(xs:string*, @test node()=.) as element()*", fnID, Navigates)
+	define("fn:idref(xs:string*, @test node()=.) as node()*", fnIDRef, Navigates)
+}
+
+func roleSelector(role xdm.Role, op xdm.FilterOp) *xdm.Selector {
+	return &xdm.Selector{Filter: &xdm.Filter{Op: op}, Steps: []xdm.Step{
+		{Axis: xdm.Descendant, Test: xdm.NodeTest{Kind: xdm.ElementNode}},
+		{Axis: xdm.Attribute, Test: xdm.NodeTest{Kind: xdm.AttributeNode, Role: role}},
+	}}
+}
+
+var (
+	idSelector = roleSelector(xdm.IDRole, xdm.Equal)
+	// An IDREFS attribute holds a list, so equality would miss it.
+	idrefSelector = roleSelector(xdm.IDRefRole, xdm.Contains)
+)
+
+// candidates returns, in document order, the attributes of a node's document that may match the ids.
+func candidates(from xdm.Sequence, sel *xdm.Selector, ids map[string]bool) (xdm.Sequence, error) {
+	root := rootOf(first[xdm.Node](from))
+	if root.Kind() != xdm.DocumentNode {
+		return nil, xerr.New("FODC0001", "IDs are looked up in a document, and the root of this node is none")
+	}
+	if len(ids) == 0 {
+		return nil, nil
+	}
+	if stored, ok := root.(xdm.Selecting); ok {
+		return stored.Select(sel, []xdm.Operand{{Strings: slices.Sorted(maps.Keys(ids))}}), nil
+	}
+	var attributes xdm.Sequence
+	for _, element := range root.Axis(nil, xdm.Descendant, sel.Steps[0].Test) {
+		attributes = as[xdm.Node](element).Axis(attributes, xdm.Attribute, sel.Steps[1].Test)
+	}
+	return attributes, nil
+}
+
+func fnID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+	ids := map[string]bool{}
+	for _, item := range args[0] {
+		for id := range strings.FieldsFuncSeq(as[xdm.Atomic](item).String(), xdm.IsSpace) {
+			if xdm.IsNCName(id) {
+				ids[id] = true
+			}
+		}
+	}
+	attributes, err := candidates(args[1], idSelector, ids)
+	var elements xdm.Sequence
+	for _, item := range attributes {
+		attribute := as[xdm.Node](item)
+		if id := xdm.TrimSpace(attribute.StringValue()); ids[id] {
+			delete(ids, id) // of several elements with one ID, the first counts
+			elements = append(elements, attribute.Parent())
+		}
+	}
+	return inDocumentOrder(elements), err
+}
+
+func fnIDRef(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+	ids := map[string]bool{}
+	for _, item := range args[0] {
+		if id := xdm.TrimSpace(as[xdm.Atomic](item).String()); xdm.IsNCName(id) {
+			ids[id] = true
+		}
+	}
+	attributes, err := candidates(args[1], idrefSelector, ids)
+	return slices.DeleteFunc(slices.Clone(attributes), func(item xdm.Item) bool {
+		tokens := strings.FieldsFunc(as[xdm.Node](item).StringValue(), xdm.IsSpace)
+		return !slices.ContainsFunc(tokens, func(id string) bool { return ids[id] })
+	}), err
+}
