@@ -5,6 +5,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/cockroachdb/apd/v3"
+
 	"github.com/xvid-db/xvid/internal/xerr"
 )
 
@@ -67,8 +69,17 @@ func relateNumbers(a, b Atomic) relation {
 	case floatRank:
 		return relateFloats(float64(toFloat32(a)), float64(toFloat32(b)))
 	default:
-		return relation(exact(a).Cmp(exact(b)))
+		var x, y apd.Decimal
+		return relation(exactIn(&x, a).Cmp(exactIn(&y, b)))
 	}
+}
+
+// exactIn is exact, but keeps an Integer off the heap.
+func exactIn(space *apd.Decimal, a Atomic) *apd.Decimal {
+	if i, ok := a.(Integer); ok {
+		return space.SetInt64(int64(i))
+	}
+	return exact(a)
 }
 
 // relate compares two values, taking untyped ones for strings. Unless ordered is set, it serves the
