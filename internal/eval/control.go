@@ -3,6 +3,7 @@ package eval
 import (
 	"slices"
 
+	"github.com/xvid-db/xvid/internal/fn"
 	"github.com/xvid-db/xvid/internal/syntax"
 	"github.com/xvid-db/xvid/internal/xdm"
 	"github.com/xvid-db/xvid/internal/xerr"
@@ -100,11 +101,11 @@ func (c *compiler) try(e *syntax.Try) *Code {
 		if caught == nil {
 			return v
 		}
-		name := errorName(caught)
+		name, object := fn.ErrorParts(caught)
 		for i := range handlers {
 			h := &handlers[i]
 			if slices.ContainsFunc(h.tests, func(t xdm.NodeTest) bool { return t.Passes(t.Kind, &name, xdm.NoRole) }) {
-				for j, value := range errorValues(caught, name) {
+				for j, value := range errorValues(caught, name, object) {
 					f.setOptional(h.slots[j], value)
 				}
 				return h.body.Eval(f)
@@ -115,19 +116,8 @@ func (c *compiler) try(e *syntax.Try) *Code {
 	}}
 }
 
-func errorName(e *xerr.Error) xdm.Name {
-	switch e.Space {
-	case "":
-		return xdm.Name{Space: syntax.ErrNamespace, Prefix: "err", Local: e.Code}
-	case "#none":
-		return xdm.Name{Local: e.Code}
-	}
-	return xdm.Name{Space: e.Space, Local: e.Code}
-}
-
 // errorValues follows syntax.CatchVariables.
-func errorValues(e *xerr.Error, name xdm.Name) (values [len(syntax.CatchVariables)]Value) {
-	object, _ := e.Value.(xdm.Sequence)
+func errorValues(e *xerr.Error, name xdm.Name, object xdm.Sequence) (values [len(syntax.CatchVariables)]Value) {
 	values[0], values[1], values[2] = One(xdm.QName{Name: name}), One(xdm.String(e.Detail)), Of(object)
 	if e.Source != "" {
 		values[3] = One(xdm.String(e.Source))
