@@ -50,6 +50,12 @@ func init() {
 	define("fn:base-uri(@test node()?=.) as xs:anyURI?", onNode(nil, func(c *Context, n xdm.Node) xdm.Item {
 		return uriUnlessEmpty(baseURIOf(n, c.Static.BaseURI))
 	}), Navigates)
+	define("fn:static-base-uri() as xs:anyURI?", func(c *Context, _ []xdm.Sequence) (xdm.Sequence, error) {
+		if c.Static.BaseURI == "" {
+			return nil, nil
+		}
+		return xdm.Sequence{xdm.AnyURI(c.Static.BaseURI)}, nil
+	})
 }
 
 func hasTruth(want bool) Impl {
