@@ -17,11 +17,12 @@ func init() {
 	define("array:head(@pass array(*)) as item()*", func(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		return first[*xdm.Array](args[0]).Get(xdm.Integer(1))
 	})
-	define("array:append(@pass array(*), @pass item()*) as array(*)", func(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-		return xdm.Sequence{first[*xdm.Array](args[0]).Append(args[1])}, nil
+	define("array:append(@pass array(*), @pass item()*) as array(*)", func(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+		longer, copied := first[*xdm.Array](args[0]).Append(args[1])
+		return xdm.Sequence{longer}, c.Charge(memberBytes * copied)
 	})
-	define("array:reverse(@pass array(*)) as array(*)", func(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-		return arrayOf(reversed(first[*xdm.Array](args[0]).Members()))
+	define("array:reverse(@pass array(*)) as array(*)", func(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+		return chargedArray(c, reversed(first[*xdm.Array](args[0]).Members()))
 	})
 	define("array:flatten(@pass item()*) as item()*", func(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		flat := xdm.Flatten(nil, args[0])
@@ -39,6 +40,14 @@ func arrayOf(members []xdm.Sequence) (xdm.Sequence, error) {
 	return xdm.Sequence{xdm.NewArray(members)}, nil
 }
 
+// memberBytes is the size of one slot of an array.
+const memberBytes = 24
+
+// chargedArray is arrayOf for members that share no memory with an argument.
+func chargedArray(c *Context, members []xdm.Sequence) (xdm.Sequence, error) {
+	return xdm.Sequence{xdm.NewArray(members)}, c.Charge(memberBytes * len(members))
+}
+
 func arrayTail(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	a := first[*xdm.Array](args[0])
 	if a.Len() == 0 {
@@ -47,7 +56,7 @@ func arrayTail(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return arrayOf(a.Members()[1:])
 }
 
-func arrayPut(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+func arrayPut(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	a := first[*xdm.Array](args[0])
 	i, err := a.Index(first[xdm.Atomic](args[1]), a.Len())
 	if err != nil {
@@ -55,7 +64,7 @@ func arrayPut(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	}
 	members := slices.Clone(a.Members())
 	members[i] = args[2]
-	return arrayOf(members)
+	return chargedArray(c, members)
 }
 
 func arraySubarray(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
@@ -78,7 +87,7 @@ func arraySubarray(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return arrayOf(members[:length])
 }
 
-func arrayRemove(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+func arrayRemove(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	a := first[*xdm.Array](args[0])
 	removed := make([]bool, a.Len())
 	for _, position := range args[1] {
@@ -94,20 +103,19 @@ func arrayRemove(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 			members = append(members, member)
 		}
 	}
-	return arrayOf(members)
+	return chargedArray(c, members)
 }
 
-func arrayInsertBefore(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+func arrayInsertBefore(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	a := first[*xdm.Array](args[0])
 	i, err := a.Index(first[xdm.Atomic](args[1]), a.Len()+1)
 	if err != nil {
 		return nil, err
 	}
-	return arrayOf(slices.Concat(a.Members()[:i], args[2:], a.Members()[i:]))
+	return chargedArray(c, slices.Concat(a.Members()[:i], args[2:], a.Members()[i:]))
 }
 
 func arrayJoin(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
-	const memberBytes = 24
 	total := 0
 	for _, item := range args[0] {
 		total += as[*xdm.Array](item).Len()

@@ -126,7 +126,7 @@ func (k *collector) add(part xdm.Sequence) error {
 
 func (k *collector) result() (xdm.Sequence, error) {
 	if k.over == overMembers {
-		return arrayOf(k.members)
+		return chargedArray(k.c, k.members)
 	}
 	return k.items, nil
 }

@@ -35,6 +35,9 @@ func init() {
 	define("map:for-each(map(*), function(xs:anyAtomicType, item()*) as item()*) as item()*", mapForEach)
 }
 
+// entryBytes estimates what an entry adds to a map.
+const entryBytes = 128
+
 func mapKeys(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	entries := first[*xdm.Map](args[0]).Entries()
 	keys := make(xdm.Sequence, len(entries))
@@ -44,12 +47,12 @@ func mapKeys(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return keys, nil
 }
 
-func mapRemove(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+func mapRemove(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	m := first[*xdm.Map](args[0])
 	for _, key := range args[1] {
 		m = m.Remove(as[xdm.Atomic](key))
 	}
-	return xdm.Sequence{m}, nil
+	return xdm.Sequence{m}, c.Charge(entryBytes * len(args[1]))
 }
 
 // duplicatesOption reads the option "duplicates". The first of the policies is the default.
@@ -82,6 +85,9 @@ func mapMerge(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	base := &xdm.Map{}
 	if len(maps) > 0 && first[*xdm.Map](maps).Len() > total*7/8 {
 		base, maps = first[*xdm.Map](maps), maps[1:]
+	}
+	if err := c.Charge(entryBytes * (total - base.Len())); err != nil {
+		return nil, err
 	}
 	var merged xdm.MapBuilder
 	for _, item := range maps {
@@ -137,7 +143,7 @@ func mapFind(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		case *xdm.Map:
 			if value, ok := item.Get(key); ok {
 				if found = append(found, value); len(found)%1024 == 0 {
-					if err := c.Charge(1024 * 2 * itemBytes); err != nil {
+					if err := c.Charge(1024 * memberBytes); err != nil {
 						return nil, err
 					}
 				}

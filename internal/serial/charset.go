@@ -1,7 +1,6 @@
 package serial
 
 import (
-	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -120,5 +119,3 @@ func (c *charset) unescaped(out *buffer, text string) error {
 func (c *charset) needsReference(r rune) bool {
 	return r >= 0x7F && (r <= 0x9F || r == 0x2028 || !c.has(r))
 }
-
-func appendReference(dst []byte, r rune) []byte { return fmt.Appendf(dst, "&#x%X;", r) }

@@ -17,6 +17,7 @@ func ParamsOf(options xdm.Sequence) (*Params, error) {
 	}
 	switch item := options[0].(type) {
 	case *xdm.Map:
+		p.declarationSet = true // for a map, the standard fixes the default
 		for _, entry := range item.Entries() {
 			if err := p.setEntry(entry); err != nil {
 				return nil, err

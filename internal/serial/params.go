@@ -27,7 +27,7 @@ type Params struct {
 	htmlVersion                   float64
 	separator                     *string
 	declaration, undeclare, mark  bool
-	duplicates                    bool
+	declarationSet, duplicates    bool
 	keepURIs, withoutContentType  bool
 	cdataElements, suppressIndent []xdm.Name
 	characterMap                  map[rune]string
@@ -111,6 +111,7 @@ func (p *Params) Set(name, value string, scope []xdm.Namespace) error {
 	case flag != nil:
 		*flag, ok = parseBoolean(trimmed)
 		*flag = *flag != opposite
+		p.declarationSet = p.declarationSet || flag == &p.declaration
 	case word != nil:
 		if strings.HasSuffix(name, "method") {
 			trimmed = strings.TrimPrefix(trimmed, "Q{}")
@@ -130,6 +131,7 @@ func (p *Params) Set(name, value string, scope []xdm.Namespace) error {
 		} else if trimmed == "omit" {
 			p.standalone, ok = "", true
 		}
+		p.declaration = p.declaration || !p.declarationSet // it speaks of the declaration, so it asks for one
 	case name == "parameter-document":
 		return xerr.New("XQST0119", "a query cannot read the parameter document %q", value).
 			WithHint("declare each parameter as an option of its own")

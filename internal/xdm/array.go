@@ -25,12 +25,17 @@ func (a *Array) Len() int { return len(a.members) }
 // Members returns the members, which the caller must not change.
 func (a *Array) Members() []Sequence { return slices.Clip(a.members) }
 
-// Append returns the array with one more member. A chain of appends takes amortized constant time each.
-func (a *Array) Append(member Sequence) *Array {
+// Append returns the array with one more member, and how many members it had to copy. A chain of appends
+// takes amortized constant time each.
+func (a *Array) Append(member Sequence) (longer *Array, copied int) {
+	members := a.members
 	if a.extended.Swap(true) {
-		return &Array{members: append(a.Members(), member)}
+		members = a.Members()
 	}
-	return &Array{members: append(a.members, member)}
+	if len(members) == cap(members) {
+		copied = len(members)
+	}
+	return &Array{members: append(members, member)}, copied
 }
 
 // Index turns an xs:integer position into an index below limit, or fails with FOAY0001.

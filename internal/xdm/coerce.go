@@ -52,6 +52,9 @@ func (t SequenceType) coerceAtomics(given Sequence) (Sequence, error) {
 	return seq, nil
 }
 
+// maxCoercions bounds a chain of coerced functions, each of which takes stack when it is called.
+const maxCoercions = 10_000
+
 func (t SequenceType) coerceFunctions(given Sequence) (Sequence, error) {
 	if !t.Allows(len(given)) {
 		return nil, t.Mismatch(given)
@@ -65,7 +68,14 @@ func (t SequenceType) coerceFunctions(given Sequence) (Sequence, error) {
 		if own := f.Signature(); f.ItemKind() == FunctionItem && (own == want || own.SubtypeOf(want) && want.SubtypeOf(own)) {
 			continue
 		}
-		seq[i] = &Func{Name: f.FuncName(), Sig: want, Body: func(args []Sequence) (Sequence, error) {
+		coercions := 1
+		if inner, ok := f.(*Func); ok {
+			coercions += inner.coercions
+		}
+		if coercions > maxCoercions {
+			return nil, xerr.New(xerr.Limit, "a function was coerced to another type over %d times", maxCoercions)
+		}
+		seq[i] = &Func{Name: f.FuncName(), Sig: want, coercions: coercions, Body: func(args []Sequence) (Sequence, error) {
 			result, err := f.Call(args)
 			if err != nil {
 				return nil, err

@@ -18,6 +18,8 @@ type Func struct {
 	Sig  *Signature
 	// Body takes arguments that are coerced to Sig.Params. Its result is not checked.
 	Body func(args []Sequence) (Sequence, error)
+
+	coercions int // how many function coercions lie between this and a real function
 }
 
 // ItemKind implements Item.
