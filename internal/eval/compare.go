@@ -167,15 +167,15 @@ func plainText(item xdm.Item) string {
 func (c *Comparison) hashed(x, y Value) (holds, ok bool) {
 	const long = 12
 	other := func(item xdm.Item) bool { return !isPlainText(item) }
-	if c.Op != xdm.OpEq || c.Collation != nil || min(len(x.seq), len(y.seq)) < long ||
-		slices.ContainsFunc(x.seq, other) || slices.ContainsFunc(y.seq, other) {
+	if c.Op != xdm.OpEq || c.Collation != nil || min(int(x.size), int(y.size)) < long ||
+		slices.ContainsFunc(x.slice(), other) || slices.ContainsFunc(y.slice(), other) {
 		return false, false
 	}
-	texts := make(map[string]bool, len(y.seq))
-	for _, item := range y.seq {
+	texts := make(map[string]bool, int(y.size))
+	for _, item := range y.slice() {
 		texts[plainText(item)] = true
 	}
-	return slices.ContainsFunc(x.seq, func(item xdm.Item) bool { return texts[plainText(item)] }), true
+	return slices.ContainsFunc(x.slice(), func(item xdm.Item) bool { return texts[plainText(item)] }), true
 }
 
 func (c *Comparison) pair(a, b xdm.Atomic) bool {

@@ -29,6 +29,7 @@ func newCompiler(p *Program) *compiler {
 
 // scope is the function under compilation. Each of its variables has a slot of its own.
 type scope struct {
+	fun      *function
 	outer    *scope // of an inline function
 	slots    map[*syntax.Var]Slot
 	count    int
@@ -83,7 +84,7 @@ func (s *scope) read(v *syntax.Var) Slot {
 
 // define compiles the body of fun, whose parameters take the first slots.
 func (c *compiler) define(fun *function, params []*syntax.Var, body syntax.Expr, outer *scope) {
-	s := &scope{outer: outer, slots: map[*syntax.Var]Slot{}, deepest: c.nesting}
+	s := &scope{fun: fun, outer: outer, slots: map[*syntax.Var]Slot{}, deepest: c.nesting}
 	for _, v := range params {
 		s.slots[v] = s.reserve()
 	}
@@ -254,6 +255,7 @@ func literal(e *syntax.Literal) *Code {
 func (c *compiler) variable(v *syntax.Var) *Code {
 	if _, local := c.scope.slots[v]; v.Global != nil && !local {
 		i := c.globals[v.Global]
+		c.scope.fun.reads = append(c.scope.fun.reads, i)
 		return &Code{Eval: func(f *Frame) Value { return f.run.global(i) }}
 	}
 	slot := c.scope.read(v)

@@ -104,11 +104,11 @@ func (c *compiler) namespaceNode(e *syntax.NamespaceNode) *Code {
 }
 
 func (c *compiler) document(e *syntax.Document) *Code {
-	code := c.expr(e.Content)
+	code, origin := c.expr(e.Content), originOf(e.Pos)
 	return &Code{NoNumber: true, Eval: func(f *Frame) Value {
 		b := f.openContent(e.Pos)
 		b.document = true
 		b.add(code.at, code.Eval(f))
-		return b.close(tree.NewDocument(b.parts()))
+		return b.close(origin.Document(b.parts()))
 	}}
 }

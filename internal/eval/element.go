@@ -18,7 +18,7 @@ type piece struct {
 	enclosed  *Code
 }
 
-func (c *compiler) piece(parent *syntax.Element, e syntax.Expr) piece {
+func (c *compiler) piece(e syntax.Expr) piece {
 	switch e := e.(type) {
 	case *syntax.Attribute:
 		return piece{attribute: c.attributeMaker(e)}
@@ -27,7 +27,7 @@ func (c *compiler) piece(parent *syntax.Element, e syntax.Expr) piece {
 			return piece{text: l.Text}
 		}
 	case *syntax.Element:
-		if parent.Direct && e.Direct {
+		if e.Nested {
 			return piece{nested: c.expr(e)}
 		}
 	}
@@ -38,9 +38,10 @@ func (c *compiler) element(e *syntax.Element) *Code {
 	namer := c.namer(e.Pos, xdm.ElementNode, e.Name, e.NameExpr, e.Namespaces)
 	pieces := make([]piece, len(e.Content))
 	for i, part := range e.Content {
-		pieces[i] = c.piece(e, part)
+		pieces[i] = c.piece(part)
 	}
-	isolated, typed := e.Static != nil && e.Static.NoInherit, e.Static == nil || !e.Static.StripTypes
+	origin := originOf(e.Pos)
+	origin.Declared, origin.Nested = e.Declared, e.Nested
 	return &Code{NoNumber: true, Eval: func(f *Frame) Value {
 		name, b := namer(f), f.openContent(e.Pos)
 		for i := range pieces {
@@ -55,17 +56,22 @@ func (c *compiler) element(e *syntax.Element) *Code {
 				b.child(tree.TextPart(p.text))
 			}
 		}
-		declared := e.Declared
+		settled := origin
 		if b.attributes > 1 {
 			b.checkDistinct()
 		}
 		if b.prefixed || len(b.namespaces) > 0 {
-			name, declared = b.settleNamespaces(name, e)
+			name, settled = b.settleNamespaces(name, e.Direct, origin)
 		}
-		n := tree.NewElement(name, declared, b.parts())
-		n.SetModes(isolated, typed)
-		return b.close(n)
+		return b.close(settled.Element(name, b.parts()))
 	}}
+}
+
+func originOf(at syntax.Pos) *tree.Origin {
+	if at.Static == nil {
+		return &tree.Origin{}
+	}
+	return &tree.Origin{BaseURI: at.Static.BaseURI, Isolated: at.Static.NoInherit, AnyType: !at.Static.StripTypes}
 }
 
 // content collects the parts of a new element or document on the run's stack.
@@ -218,12 +224,12 @@ func unprefixed(name xdm.Name) xdm.Name { return xdm.Name{Space: name.Space, Loc
 
 // settleNamespaces adds the namespace nodes to the declared bindings, and gives another prefix to each
 // name whose own is bound to something else.
-func (b *content) settleNamespaces(name *xdm.Name, e *syntax.Element) (*xdm.Name, []xdm.Namespace) {
-	declared := slices.Clip(e.Declared)
+func (b *content) settleNamespaces(name *xdm.Name, direct bool, origin *tree.Origin) (*xdm.Name, *tree.Origin) {
+	declared := slices.Clip(origin.Declared)
 	for i, ns := range b.namespaces {
 		earlier := xdm.LookupPrefix(b.namespaces[:i], ns.Prefix)
-		if earlier == "" && e.Direct {
-			earlier = xdm.LookupPrefix(e.Declared, ns.Prefix)
+		if earlier == "" && direct {
+			earlier = xdm.LookupPrefix(origin.Declared, ns.Prefix)
 		}
 		if earlier != "" && earlier != ns.URI || ns.Prefix == "" && name.Space == "" {
 			fail(b.at, "XQDY0102", "the element binds the prefix %s to two namespaces", xdm.Quote(ns.Prefix))
@@ -248,7 +254,11 @@ func (b *content) settleNamespaces(name *xdm.Name, e *syntax.Element) (*xdm.Name
 		}
 		scope = append(scope, xdm.Namespace{Prefix: attr.Prefix, URI: attr.Space})
 	}
-	return name, declared
+	if len(b.namespaces) > 0 {
+		origin = new(*origin)
+		origin.Declared = declared
+	}
+	return name, origin
 }
 
 func withFreePrefix(scope []xdm.Namespace, name *xdm.Name) *xdm.Name {

@@ -156,7 +156,7 @@ func (c *compiler) filter(e *syntax.Filter) *Code {
 		code.Eval = func(f *Frame) Value {
 			v := base.Eval(f)
 			if v.item == nil {
-				return Of(predicate.filter(f, v.seq, nil))
+				return Of(predicate.filter(f, v.slice(), nil))
 			}
 			if predicate.keepsAt(f, Focus{v.item, 1, 1}) {
 				return v

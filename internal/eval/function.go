@@ -21,7 +21,9 @@ type function struct {
 	body     *Code
 	slots    int
 	captures []capture
-	levels   int // what a call may add to the Go stack
+	levels   int         // what a call may add to the Go stack
+	calls    []*function // by name
+	reads    []int       // globals
 }
 
 func (c *compiler) header(at syntax.Pos, name xdm.Name, params []*syntax.Var, result *syntax.SequenceType) *function {
@@ -60,6 +62,7 @@ func (c *compiler) call(e *syntax.Call) *Code {
 		return c.builtinCall(e)
 	}
 	fun, args := c.functions[e.Func], c.exprs(e.Args)
+	c.scope.fun.calls = append(c.scope.fun.calls, fun)
 	checks := make([]*typeCheck, len(args))
 	for i, arg := range args {
 		checks[i] = argumentCheck(arg.at, fun.name, i, fun.signature.Params[i])

@@ -30,7 +30,7 @@ const (
 	maxNesting = 10_000
 
 	itemBytes  = 24 // a place in a sequence and a small value
-	valueBytes = 40
+	valueBytes = 32
 	nodeBytes  = 96
 )
 

@@ -109,7 +109,7 @@ func (f *Frame) joined(at syntax.Pos, v Value) string {
 		return v.item.(xdm.Atomic).String()
 	}
 	var b strings.Builder
-	for i, item := range v.seq {
+	for i, item := range v.slice() {
 		if i > 0 {
 			b.WriteByte(' ')
 		}

@@ -131,9 +131,9 @@ func (c *compiler) path(e *syntax.Path) *Code {
 	last := steps[len(steps)-1].code
 	return &Code{NoNumber: last == nil || last.NoNumber, Eval: func(f *Frame) Value {
 		v, apart := start.Eval(f), false
-		for _, s := range steps {
+		for i, s := range steps {
 			if s.code != nil {
-				v, apart = f.Slash(s.at, v, s.code), false
+				v, apart = f.slash(s.at, v, s.code, i == len(steps)-1), false
 			} else {
 				v, apart = s.apply(f, v, apart)
 			}
@@ -156,10 +156,10 @@ func (s *step) apply(f *Frame, v Value, apart bool) (_ Value, stillApart bool) {
 	sorted := apart && s.axis.Downward()
 	var nodes xdm.Sequence
 	// Overlapping axes can find each node many times, so duplicates go as they pile up.
-	for i, limit := 0, 1<<16; i < len(v.seq); i++ {
+	for i, limit := 0, 1<<16; i < int(v.size); i++ {
 		f.Tick()
 		before := len(nodes)
-		nodes = s.from(f, nodes, PathNode(s.at, v.seq[i]))
+		nodes = s.from(f, nodes, PathNode(s.at, v.slice()[i]))
 		f.Charge(itemBytes * (len(nodes) - before))
 		if !sorted && !level && len(nodes) > limit {
 			nodes = DocumentOrder(nodes)
@@ -173,7 +173,11 @@ func (s *step) apply(f *Frame, v Value, apart bool) (_ Value, stillApart bool) {
 }
 
 // Slash evaluates right for each node of left and combines the results as the path operator does.
-func (f *Frame) Slash(at syntax.Pos, left Value, right *Code) (v Value) {
+func (f *Frame) Slash(at syntax.Pos, left Value, right *Code) Value {
+	return f.slash(at, left, right, true)
+}
+
+func (f *Frame) slash(at syntax.Pos, left Value, right *Code, last bool) (v Value) {
 	outer, size := f.Focus(), left.Len()
 	for i := range size {
 		f.Tick()
@@ -186,12 +190,15 @@ func (f *Frame) Slash(at syntax.Pos, left Value, right *Code) (v Value) {
 	if v.Len() < 2 {
 		return v
 	}
-	nodes := isNode(v.seq[0])
-	if slices.ContainsFunc(v.seq, func(item xdm.Item) bool { return isNode(item) != nodes }) {
+	nodes := isNode(v.slice()[0])
+	if slices.ContainsFunc(v.slice(), func(item xdm.Item) bool { return isNode(item) != nodes }) {
+		if !last {
+			return v // for the next step to refuse
+		}
 		fail(at, "XPTY0018", "the last step of a path gives both nodes and other items")
 	}
 	if nodes {
-		return Of(DocumentOrder(v.seq))
+		return Of(DocumentOrder(v.slice()))
 	}
 	return v
 }

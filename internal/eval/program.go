@@ -17,6 +17,8 @@ type Program struct {
 	parts     []*function
 	globals   []*function // their initializers, or nil; the last one is the context item's
 	types     []*typeCheck
+	itemTypes []*typeCheck // what imported modules ask of the context item
+	circular  []int        // the globals that may depend on themselves
 	functions map[functionKey]*function
 	states    int
 	output    *serial.Params
@@ -101,6 +103,10 @@ func CompileParts(m *syntax.Module, parts []Part) (_ *Program, err error) {
 		p.globals = append(p.globals, c.part(Part{Expr: d.Value}))
 		p.types = append(p.types, c.typeCheck(d.Pos, d.Type, "the context item"))
 	}
+	for _, d := range m.ImportedContexts {
+		p.itemTypes = append(p.itemTypes, c.typeCheck(d.Pos, d.Type, "the context item"))
+	}
+	p.circular = p.findCircular()
 	for _, part := range parts {
 		p.parts = append(p.parts, c.part(part))
 	}
@@ -114,6 +120,34 @@ func (c *compiler) part(part Part) *function {
 	fun := &function{at: part.Expr.Position()}
 	c.define(fun, part.Params, part.Expr, nil)
 	return fun
+}
+
+// findCircular returns a global on each cycle of references that is found. These are evaluated first, so
+// that a cycle is reported even when nothing uses it.
+func (p *Program) findCircular() (found []int) {
+	const entered, left = 1, 2
+	state := map[*function]int{nil: left}
+	var visit func(fun *function, depth int)
+	visit = func(fun *function, depth int) {
+		if state[fun] != 0 || depth > maxNesting {
+			return
+		}
+		state[fun] = entered
+		for _, callee := range fun.calls {
+			visit(callee, depth+1)
+		}
+		for _, i := range fun.reads {
+			if state[p.globals[i]] == entered {
+				found = append(found, i)
+			}
+			visit(p.globals[i], depth+1)
+		}
+		state[fun] = left
+	}
+	for _, fun := range p.globals {
+		visit(fun, 0)
+	}
+	return found
 }
 
 // Module returns what was compiled.

@@ -112,6 +112,9 @@ func (r *Run) perform(part int, focus Focus, args []xdm.Sequence, do func(*Frame
 	fun := r.program.parts[part]
 	return r.outward(r.guard(func() {
 		r.poll()
+		for _, i := range r.program.circular {
+			r.global(i)
+		}
 		if focus.Item == nil {
 			focus = r.initialFocus()
 		}
@@ -127,10 +130,16 @@ func (r *Run) perform(part int, focus Focus, args []xdm.Sequence, do func(*Frame
 }
 
 func (r *Run) initialFocus() Focus {
-	if r.program.module.ContextItem == nil {
-		return Focus{r.item, 1, 1}
+	item := r.item
+	if r.program.module.ContextItem != nil {
+		item = r.global(len(r.globals) - 1).item
 	}
-	return Focus{r.global(len(r.globals) - 1).item, 1, 1}
+	for _, declared := range r.program.itemTypes {
+		if item != nil {
+			declared.match(One(item))
+		}
+	}
+	return Focus{item, 1, 1}
 }
 
 // global returns a variable of the prolog, or the context item that it declares. A try around the
@@ -149,7 +158,7 @@ func (r *Run) global(i int) Value {
 	if err != nil {
 		xdm.Abort(final{r.outward(err)})
 	}
-	g.value.seq = g.value.Seq()
+	g.value = Of(g.value.Seq())
 	return g.value
 }
 

@@ -88,7 +88,7 @@ func (t *typeCheck) matches(v Value) bool {
 	case v.item != nil:
 		return t.Item != nil && t.Item.Matches(v.item)
 	}
-	return t.Matches(v.seq)
+	return t.Matches(v.slice())
 }
 
 // match returns v, which must have the type as it is.

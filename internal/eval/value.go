@@ -1,27 +1,45 @@
 package eval
 
 import (
-	"slices"
+	"math"
+	"unsafe"
 
 	"github.com/xvid-db/xvid/internal/syntax"
 	"github.com/xvid-db/xvid/internal/xdm"
+	"github.com/xvid-db/xvid/internal/xerr"
 )
 
 // Value is a sequence that needs no allocation for a single item. Its zero value is empty.
+//
+// It holds a slice in two words, because Go keeps a struct in registers only up to four.
 type Value struct {
-	item xdm.Item     // set exactly when there is one item
-	seq  xdm.Sequence // may be nil when item is set
+	item       xdm.Item  // set exactly when there is one item
+	data       *xdm.Item // may be nil when item is set
+	size, room uint32    // the length of data, and the capacity that Extend may fill
 }
+
+// slice returns the items at data.
+func (v Value) slice() xdm.Sequence { return unsafe.Slice(v.data, v.size) }
 
 // One returns the value of an item, or the empty value for nil.
 func One(item xdm.Item) Value { return Value{item: item} }
 
 // Of returns the value of a sequence, which nobody may change afterwards.
 func Of(seq xdm.Sequence) Value {
-	if len(seq) == 1 {
-		return Value{seq[0], seq}
+	switch len(seq) {
+	case 0:
+		return Value{}
+	case 1:
+		return Value{item: seq[0], data: &seq[0], size: 1}
 	}
-	return Value{seq: seq}
+	return Value{data: &seq[0], size: length(len(seq))}
+}
+
+func length(n int) uint32 {
+	if n > math.MaxInt32 {
+		xdm.Abort(xerr.New(xerr.Limit, "a sequence in memory can't have more than %d items", math.MaxInt32))
+	}
+	return uint32(n)
 }
 
 // Len returns the number of items.
@@ -29,7 +47,7 @@ func (v Value) Len() int {
 	if v.item != nil {
 		return 1
 	}
-	return len(v.seq)
+	return int(v.size)
 }
 
 // At returns an item by its index, from 0.
@@ -37,7 +55,7 @@ func (v Value) At(i int) xdm.Item {
 	if v.item != nil {
 		return v.item
 	}
-	return v.seq[i]
+	return v.slice()[i]
 }
 
 // Item returns the item of a value that has exactly one, and otherwise nil.
@@ -45,27 +63,27 @@ func (v Value) Item() xdm.Item { return v.item }
 
 // Seq returns the items, which the caller must not change or append to.
 func (v Value) Seq() xdm.Sequence {
-	if v.seq == nil && v.item != nil {
+	if v.data == nil && v.item != nil {
 		return xdm.Sequence{v.item}
 	}
-	return v.seq
+	return v.slice()
 }
 
-func (v Value) empty() bool { return v.item == nil && len(v.seq) == 0 }
+func (v Value) empty() bool { return v.item == nil && v.size == 0 }
 
 // only returns the item at index i as a value that shares v's memory.
 func (v Value) only(i int) Value {
 	if v.item != nil {
 		return v
 	}
-	return Value{v.seq[i], v.seq[i : i+1 : i+1]}
+	return Of(v.slice()[i : i+1])
 }
 
 func (v Value) each(yield func(xdm.Item) bool) bool {
 	if v.item != nil {
 		return yield(v.item)
 	}
-	for _, item := range v.seq {
+	for _, item := range v.slice() {
 		if !yield(item) {
 			return false
 		}
@@ -75,25 +93,33 @@ func (v Value) each(yield func(xdm.Item) bool) bool {
 
 // Extend appends more to *v, which must have begun as the empty value, and charges for the growth.
 func (f *Frame) Extend(v *Value, more Value) {
-	switch {
-	case more.empty():
+	if v.empty() {
+		// Without room, the next call copies what may be another's sequence.
+		more.room = 0
+		*v = more
 		return
-	case v.empty():
-		// Without spare capacity, the next append copies what may be another's sequence.
-		v.item, v.seq = more.item, slices.Clip(more.seq)
-		return
-	case v.item != nil:
-		v.item, v.seq = nil, append(make(xdm.Sequence, 0, max(4, 1+more.Len())), v.item)
 	}
-	if need := len(v.seq) + more.Len(); need > cap(v.seq) {
-		room := max(need, 2*len(v.seq))
+	if more.empty() {
+		return
+	}
+	have := v.Len()
+	need := have + more.Len()
+	if need > int(v.room) {
+		room := max(need, 2*have, 4)
 		f.Charge(itemBytes * room)
-		v.seq = append(make(xdm.Sequence, 0, room), v.seq...)
+		grown := make(xdm.Sequence, room)
+		v.copyTo(grown)
+		*v = Value{data: &grown[0], room: length(room)}
 	}
-	if more.item != nil {
-		v.seq = append(v.seq, more.item)
+	v.size = uint32(need)
+	more.copyTo(v.slice()[have:])
+}
+
+func (v Value) copyTo(dst xdm.Sequence) {
+	if v.item != nil {
+		dst[0] = v.item
 	} else {
-		v.seq = append(v.seq, more.seq...)
+		copy(dst, v.slice())
 	}
 }
 
@@ -107,7 +133,7 @@ func truth(at syntax.Pos, v Value) bool {
 	case xdm.Boolean:
 		return bool(item)
 	case nil:
-		if len(v.seq) == 0 {
+		if v.size == 0 {
 			return false
 		}
 	case xdm.Node:

@@ -123,7 +123,7 @@ func baseURIOf(node xdm.Node, static string) string {
 	base := ""
 	if kind := root.Kind(); kind == xdm.DocumentNode && root.DocumentURI() != "" {
 		base = root.DocumentURI()
-	} else if based, ok := root.(interface{ BaseURI() string }); ok {
+	} else if based, ok := root.(interface{ BaseURI() string }); ok && based.BaseURI() != "" {
 		base = based.BaseURI()
 	} else if kind == xdm.DocumentNode || kind == xdm.ElementNode {
 		base = static

@@ -8,6 +8,8 @@ type Element struct {
 	Name     xdm.Name
 	NameExpr Expr // when it is not nil, it computes the name
 	Direct   bool
+	// Nested says that it stands in the content of a direct constructor, outside any braces.
+	Nested bool
 	// Declared holds the bindings that the namespace declaration attributes of this constructor and of
 	// the direct constructors around it make, each prefix once. xmlns="" has an empty URI.
 	Declared []xdm.Namespace

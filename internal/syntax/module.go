@@ -59,6 +59,8 @@ type Module struct {
 	Functions []*FunctionDecl
 	// ContextItem is the declaration of the context item, or nil.
 	ContextItem *ContextDecl
+	// ImportedContexts are the declarations of the context item in the imported modules. They have no Value.
+	ImportedContexts []*ContextDecl
 	// Output holds the serialization parameters that the prolog declares, by local name. The lists
 	// of element names in it are written as Q{uri}local.
 	Output map[string]string

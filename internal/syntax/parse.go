@@ -37,6 +37,11 @@ func Parse(text string, opts Options) (module *Module, err error) {
 	if l.first != nil {
 		return nil, l.first
 	}
+	for _, p := range l.parsers[1:] {
+		if decl := p.module.ContextItem; decl != nil {
+			main.module.ImportedContexts = append(main.module.ImportedContexts, decl)
+		}
+	}
 	return main.module, nil
 }
 

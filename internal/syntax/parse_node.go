@@ -252,7 +252,11 @@ func (p *parser) elementContent(e *Element, name lexicalName) {
 			boundary = false
 		case c == '<':
 			flush()
-			e.Content = append(e.Content, p.direct())
+			child := p.direct()
+			if element, ok := child.(*Element); ok {
+				element.Nested = true
+			}
+			e.Content = append(e.Content, child)
 			start, boundary = p.at, true
 		case c == '{':
 			flush()

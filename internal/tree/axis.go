@@ -62,7 +62,7 @@ func (n *Node) share(from *Node) {
 	*n = *from
 	n.parent, n.nav = nil, nil
 	if from.parent != nil && from.kind == xdm.ElementNode {
-		n.declare(from.standalone())
+		n.origin = from.origin.apart(from.Namespaces())
 	}
 }
 

@@ -17,6 +17,9 @@ func bind(scope []xdm.Namespace, prefix, uri string) []xdm.Namespace {
 
 // extend appends what an element changes in the scope of its parent.
 func (n *Node) extend(scope, declared []xdm.Namespace) []xdm.Namespace {
+	if xdm.LookupPrefix(declared, n.name.Prefix) == "" {
+		scope = bind(scope, n.name.Prefix, n.name.Space)
+	}
 	for _, ns := range declared {
 		if ns.Prefix != n.name.Prefix || ns.URI == n.name.Space {
 			scope = bind(scope, ns.Prefix, ns.URI)
@@ -35,19 +38,16 @@ func (n *Node) extend(scope, declared []xdm.Namespace) []xdm.Namespace {
 	return scope
 }
 
-func (n *Node) own() []xdm.Namespace {
-	if n.declared == nil {
-		return nil
-	}
-	return *n.declared
-}
-
 func (n *Node) scope() []xdm.Namespace {
+	heir := n
+	for heir.origin.Nested && heir.parent != nil {
+		heir = heir.parent
+	}
 	var scope []xdm.Namespace
-	if p := n.parent; p != nil && p.kind == xdm.ElementNode && !p.isolated {
+	if p := heir.parent; p != nil && p.kind == xdm.ElementNode && !p.origin.Isolated {
 		scope = p.scope()
 	}
-	return n.extend(scope, n.own())
+	return n.extend(scope, n.origin.Declared)
 }
 
 // flatten keeps, in place, only the bindings of a scope that are in force.
@@ -73,7 +73,7 @@ func (n *Node) Namespaces() []xdm.Namespace {
 // standalone returns the declarations that an element needs once it is parted from its ancestors.
 func (n *Node) standalone() []xdm.Namespace {
 	if n.parent == nil {
-		return n.own()
+		return n.origin.Declared
 	}
 	return n.Namespaces()
 }
@@ -126,7 +126,7 @@ func (e *emitter) node(n *Node, isolated bool) error {
 // enter puts an element's bindings in scope and returns those that differ from its parent's.
 func (e *emitter) enter(n *Node, isolated bool) []xdm.Namespace {
 	mark := len(e.scope)
-	if isolated {
+	if isolated && (!n.origin.Nested || n.parent != nil) {
 		wanted := n.Namespaces()
 		for _, ns := range flatten(slices.Clone(e.scope)) {
 			e.scope = bind(e.scope, ns.Prefix, xdm.LookupPrefix(wanted, ns.Prefix))
@@ -145,13 +145,13 @@ func (e *emitter) content(n *Node) (err error) {
 		case nil:
 			err = e.to.Text(p.text)
 		case *Node:
-			err = e.node(ref, n.isolated)
+			err = e.node(ref, n.origin.Isolated)
 		case *xdm.Name:
 			err = e.to.Attribute(*ref, p.text, xdm.NoRole)
 		case *roleName:
 			err = e.to.Attribute(*ref.name, p.text, ref.role)
 		case xdm.Node:
-			err = e.stored(ref, n.isolated)
+			err = e.stored(ref, n.origin.Isolated)
 		}
 		if err != nil {
 			return err

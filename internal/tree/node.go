@@ -10,21 +10,19 @@ import (
 
 // Node is a constructed node. Equal pointers mean the same node.
 type Node struct {
-	kind     xdm.NodeKind
-	role     xdm.Role
-	isolated bool   // the children do not inherit this element's namespaces
-	borrows  bool   // a node of another implementation lies somewhere below
-	anyType  bool   // the element's type is xs:anyType, not xs:untyped
-	depth    uint16 // levels of constructed nodes below
-	index    int32  // among the parent's attributes and children
-	units    uint32 // the size of a full copy, in units of unitBytes
-	name     *xdm.Name
-	value    string // a leaf's value; a container's only text child, which then is not among parts
-	parts    []Part // the attributes, then the children
-	declared *[]xdm.Namespace
-	parent   *Node
-	tree     uint64
-	nav      *navigation
+	kind    xdm.NodeKind
+	role    xdm.Role
+	borrows bool   // a node of another implementation lies somewhere below
+	depth   uint16 // levels of constructed nodes below
+	index   int32  // among the parent's attributes and children
+	units   uint32 // the size of a full copy, in units of unitBytes
+	name    *xdm.Name
+	value   string  // a leaf's value; a container's only text child, which then is not among parts
+	parts   []Part  // the attributes, then the children
+	origin  *Origin // never nil for an element
+	parent  *Node
+	tree    uint64
+	nav     *navigation
 }
 
 // navigation is what a node gains once it is navigated or compared.
@@ -55,36 +53,58 @@ func NewLeaf(kind xdm.NodeKind, name *xdm.Name, value string, role xdm.Role) *No
 	}
 }
 
-// NewElement returns an element made of parts, in which attributes come first. It merges texts that
-// touch and drops empty ones. The caller may reuse parts, but must never change name or declared.
-// Bindings that the names of the element and its attributes imply need no declaration.
+// Origin is what the nodes of one constructor share. It must not change once it has made a node.
+type Origin struct {
+	// Declared need not hold the bindings that the names of an element and its attributes imply.
+	Declared []xdm.Namespace
+	BaseURI  string
+	Isolated bool // the children do not inherit the element's namespaces
+	Nested   bool // the element is written inside its parent, so it inherits only what that inherits
+	AnyType  bool // the element's type is xs:anyType, not xs:untyped
+}
+
+var plain = &Origin{}
+
+// Element returns an element made of parts, in which attributes come first. It merges texts that
+// touch and drops empty ones. The caller may reuse parts, but must never change name.
+func (o *Origin) Element(name *xdm.Name, parts []Part) *Node {
+	n := &Node{kind: xdm.ElementNode, name: name, origin: o, tree: newTree()}
+	n.fill(parts)
+	return n
+}
+
+// Document returns a document node made of parts, as Element does.
+func (o *Origin) Document(parts []Part) *Node {
+	n := o.Element(nil, parts)
+	n.kind = xdm.DocumentNode
+	return n
+}
+
+// apart returns the origin of an element that has left its parent, and so declares all its namespaces.
+func (o *Origin) apart(declared []xdm.Namespace) *Origin {
+	if len(declared) == 0 && len(o.Declared) == 0 && !o.Nested {
+		return o
+	}
+	return &Origin{Declared: declared, BaseURI: o.BaseURI, Isolated: o.Isolated, AnyType: o.AnyType}
+}
+
+// NewElement is Origin.Element for an origin that has only declarations.
 func NewElement(name *xdm.Name, declared []xdm.Namespace, parts []Part) *Node {
-	n := &Node{kind: xdm.ElementNode, name: name, tree: newTree()}
-	n.declare(declared)
-	n.fill(parts)
-	return n
+	return plain.apart(declared).Element(name, parts)
 }
 
-// NewDocument returns a document node made of parts, as NewElement does.
-func NewDocument(parts []Part) *Node {
-	n := &Node{kind: xdm.DocumentNode, tree: newTree()}
-	n.fill(parts)
-	return n
-}
-
-// SetModes says of a new element whether its children are kept from inheriting its namespaces, and
-// whether its type is xs:anyType.
-func (n *Node) SetModes(isolated, anyType bool) { n.isolated, n.anyType = isolated, anyType }
+// NewDocument is Origin.Document for the zero origin.
+func NewDocument(parts []Part) *Node { return plain.Document(parts) }
 
 // IsAnyType reports whether an element's type is xs:anyType rather than xs:untyped.
-func (n *Node) IsAnyType() bool { return n.anyType }
+func (n *Node) IsAnyType() bool { return n.kind == xdm.ElementNode && n.origin.AnyType }
 
-func (n *Node) declare(declared []xdm.Namespace) {
-	n.declared = nil
-	if len(declared) > 0 {
-		kept := declared
-		n.declared = &kept
+// BaseURI returns the static base URI of the constructor that made an element or a document, or "".
+func (n *Node) BaseURI() string {
+	if n.origin == nil {
+		return ""
 	}
+	return n.origin.BaseURI
 }
 
 func (n *Node) fill(parts []Part) {

@@ -70,11 +70,9 @@ func (p patcher) rebuild(n *Node) *Node {
 		parts = p.content(parts, n, xdm.InsertLast)
 	}
 	if n.kind == xdm.DocumentNode {
-		return NewDocument(parts)
+		return n.origin.Document(parts)
 	}
-	result := NewElement(name, n.Namespaces(), parts)
-	result.SetModes(n.isolated, n.anyType)
-	return result
+	return n.origin.apart(n.Namespaces()).Element(name, parts)
 }
 
 // members appends what becomes of a node's attributes or children. A replaced node has left its
