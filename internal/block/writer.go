@@ -39,17 +39,23 @@ type Writer struct {
 	count, depth int
 }
 
-var escaped = [256]bool{'<': true, '>': true, '&': true, '"': true, '\r': true}
-
-// plain reports whether a value can be written as it is. Bytes that may start a line separator of
-// XML 1.1 (U+0085, U+2028) are left to the serializer as well.
-func plain(value []byte, attribute bool) bool {
-	for _, c := range value {
-		if escaped[c] && (c != '"' || attribute) || c >= 0x7f && (c == 0x7f || c == 0xc2 || c == 0xe2) || attribute && c < ' ' {
-			return false
-		}
+// escapedIn has a bit for each kind of node in which a byte is written as a reference.
+var escapedIn = func() (t [256]uint8) {
+	for _, c := range "<>&\r" {
+		t[c] = 1 << xdm.TextNode
 	}
-	return true
+	for _, c := range "<>&\r\"\t\n" {
+		t[c] |= 1 << xdm.AttributeNode
+	}
+	return t
+}()
+
+func plain(value []byte, kind xdm.NodeKind) bool {
+	var kinds uint8
+	for _, c := range value {
+		kinds |= escapedIn[c]
+	}
+	return kinds&(1<<kind) == 0
 }
 
 // Add appends the record of the node with Eid e, whose last label starts at labelAt.
@@ -67,7 +73,7 @@ func (w *Writer) Add(p *paths.Path, e []byte, labelAt int, value []byte, piece b
 	w.count, w.depth = w.count+1, min(w.depth, p.Depth)
 	w.data = append(binary.AppendUvarint(w.data, uint64(p.ID)<<1|bit(piece)), e[labelAt:]...)
 	if p.Kind != xdm.ElementNode {
-		w.data = binary.AppendUvarint(w.data, uint64(len(value))<<1|bit(plain(value, p.Kind == xdm.AttributeNode)))
+		w.data = binary.AppendUvarint(w.data, uint64(len(value))<<1|bit(plain(value, p.Kind)))
 		w.data = append(w.data, value...)
 	}
 }
