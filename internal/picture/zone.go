@@ -15,8 +15,11 @@ var (
 	ianaName = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Z][A-Za-z]+(/[A-Z][\w+-]+){1,2}$`) })
 	// locations holds only the places that exist.
 	locations sync.Map
-	// zoneNames serve when the place is no IANA timezone. They are by hours east of UTC.
-	zoneNames = map[xdm.Timezone]string{-10: "HST", -9: "AKST", -8: "PST", -7: "MST", -6: "CST", -5: "EST", 0: "GMT", 1: "CET", 2: "EET", 9: "JST"}
+	// zoneNames serve when the place is no IANA timezone.
+	zoneNames = map[string]string{
+		"-10:00": "HST", "-09:00": "AKST", "-08:00": "PST", "-07:00": "MST", "-06:00": "CST", "-05:00": "EST", "-04:00": "AST",
+		"Z": "GMT", "+01:00": "CET", "+02:00": "EET", "+03:00": "MSK", "+05:30": "IST", "+09:00": "JST", "+10:00": "AEST", "+12:00": "NZST",
+	}
 )
 
 func locationOf(place string) *time.Location {
@@ -37,9 +40,8 @@ func locationOf(place string) *time.Location {
 // placed moves a value that has a timezone to the place, when that is an IANA timezone.
 func placed(value xdm.DateTime, place string) (*moment, error) {
 	m := &moment{clock: value.Clock()}
-	if m.zone, m.zoned = value.Zone(); m.zone%60 == 0 {
-		m.zoneName = zoneNames[m.zone/60]
-	}
+	m.zone, m.zoned = value.Zone()
+	m.zoneName = zoneNames[m.zone.String()]
 	location := locationOf(place)
 	if location == nil || !m.zoned {
 		return m, nil

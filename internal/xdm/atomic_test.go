@@ -111,7 +111,7 @@ func TestArith(t *testing.T) {
 		{"date 2000-10-30", OpSub, "dayTimeDuration P3DT1H15M", "date 2000-10-26"},
 		{"time 23:12:00+03:00", OpAdd, "dayTimeDuration P1DT3H15M", "time 02:27:00+03:00"},
 		{"time 17:00:00-06:00", OpSub, "time 08:00:00.5+09:00", "dayTimeDuration PT23H59M59.5S"},
-		{"date 999999999-12-31", OpAdd, "dayTimeDuration P1D", "FODT0001"},
+		{"date 9999999999-12-31", OpAdd, "dayTimeDuration P1D", "FODT0001"},
 		{"double 2.3", OpMul, "yearMonthDuration P2Y11M", "yearMonthDuration P6Y9M"},
 		{"dayTimeDuration P1DT2H30M10.5S", OpDiv, "decimal 1.5", "dayTimeDuration PT17H40M7S"},
 		{"yearMonthDuration P3Y4M", OpDiv, "yearMonthDuration -P1Y4M", "decimal -2.5"},

@@ -39,7 +39,7 @@ func (z Timezone) Duration() Duration {
 }
 
 // maxYear bounds years on both sides of year 0, which is 1 BC as in XML Schema 1.1.
-const maxYear = 999_999_999
+const maxYear = 9_999_999_999
 
 // DateTime is a value of any date or time type, to the nanosecond. The fields that its type lacks
 // are those of 1972-01-01T00:00:00, in a leap year, so that values of one type compare as instants.
@@ -180,7 +180,8 @@ func parseTimezone(s string) (Timezone, bool) {
 }
 
 func parseDateTime(s string, t Type) (Atomic, error) {
-	f, rest, ok := referenceFields, s, true
+	f, rest := referenceFields, s
+	var ok bool
 	for _, c := range []byte(layouts[t]) {
 		if i := strings.IndexByte(fieldLetters, c); i >= 0 {
 			f[i], rest, ok = cutField(rest, c)
