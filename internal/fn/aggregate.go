@@ -50,7 +50,7 @@ func addUp(c *Context, values xdm.Sequence) (xdm.Atomic, error) {
 func sumOf(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	switch {
 	case len(args[0]) > 0:
-		return single(addUp(c, args[0]))
+		return c.computed(addUp(c, args[0]))
 	case len(args) > 1:
 		return args[1], nil
 	}
@@ -65,7 +65,7 @@ func averageOf(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	if err != nil {
 		return nil, err
 	}
-	return single(xdm.Arith(xdm.OpDiv, total, xdm.Integer(len(args[0])), implicitTimezone))
+	return c.computed(xdm.Arith(xdm.OpDiv, total, xdm.Integer(len(args[0])), implicitTimezone))
 }
 
 // extreme makes the function that returns the value which stands in relation op to all others.

@@ -22,8 +22,14 @@ func init() {
 	})
 }
 
-// formatted charges for a result, which a picture can make much longer than the value.
-func (c *Context) formatted(text string, err error) (xdm.Sequence, error) {
+const maxPictureBytes = 1 << 16
+
+// formatted calls format with a picture argument, and charges for the result.
+func (c *Context) formatted(arg xdm.Sequence, format func(pic string) (string, error)) (xdm.Sequence, error) {
+	if len(stringArg(arg)) > maxPictureBytes {
+		return nil, xerr.New(xerr.Limit, "a picture may have at most %d bytes", maxPictureBytes)
+	}
+	text, err := format(stringArg(arg))
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +40,7 @@ func formatInteger(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	if len(args[0]) == 0 {
 		return str(""), nil
 	}
-	return c.formatted(picture.Integer(args[0][0].(xdm.Atomic), stringArg(args[1])))
+	return c.formatted(args[1], func(pic string) (string, error) { return picture.Integer(args[0][0].(xdm.Atomic), pic) })
 }
 
 // expandName reads a lexical QName or a Q{uri}local. The result has no prefix.
@@ -64,7 +70,7 @@ func formatNumber(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	if len(args[0]) > 0 {
 		value = args[0][0].(xdm.Atomic)
 	}
-	return c.formatted(picture.Number(value, stringArg(args[1]), format))
+	return c.formatted(args[1], func(pic string) (string, error) { return picture.Number(value, pic, format) })
 }
 
 func formatDateTime(c *Context, value xdm.DateTime, args []xdm.Sequence) (xdm.Sequence, error) {
@@ -75,5 +81,5 @@ func formatDateTime(c *Context, value xdm.DateTime, args []xdm.Sequence) (xdm.Se
 			return nil, xerr.New("FOFD1340", "%s is not a valid name for a calendar", xdm.Quote(calendar))
 		}
 	}
-	return c.formatted(picture.DateTime(value, stringArg(args[1]), locale))
+	return c.formatted(args[1], func(pic string) (string, error) { return picture.DateTime(value, pic, locale) })
 }

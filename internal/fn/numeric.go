@@ -36,20 +36,28 @@ func toNumber(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return xdm.Sequence{xdm.Double(math.NaN())}, nil
 }
 
-func absolute(_ *Context, number xdm.Atomic, _ []xdm.Sequence) (xdm.Sequence, error) {
+// computed is single for a number, which may have thousands of digits to charge for.
+func (c *Context) computed(number xdm.Atomic, err error) (xdm.Sequence, error) {
+	if extra := xdm.ExtraBytes(number); err == nil && extra > 0 {
+		err = c.Charge(extra)
+	}
+	return single(number, err)
+}
+
+func absolute(c *Context, number xdm.Atomic, _ []xdm.Sequence) (xdm.Sequence, error) {
 	if math.Signbit(xdm.ToFloat64(number)) {
-		return single(xdm.Negate(number))
+		return c.computed(xdm.Negate(number))
 	}
 	return xdm.Sequence{xdm.Plain(number)}, nil
 }
 
 func rounder(mode xdm.Rounding) Impl {
-	return unlessEmpty(func(_ *Context, number xdm.Atomic, args []xdm.Sequence) (xdm.Sequence, error) {
+	return unlessEmpty(func(c *Context, number xdm.Atomic, args []xdm.Sequence) (xdm.Sequence, error) {
 		var places int64
 		if len(args) > 1 {
 			places = intArg(args[1])
 		}
-		return single(xdm.Round(number, places, mode))
+		return c.computed(xdm.Round(number, places, mode))
 	})
 }
 

@@ -26,11 +26,11 @@ func withRegex(flags int, body func(c *Context, re *xregex.Regex, s string, args
 		if err != nil {
 			return nil, err
 		}
-		// One match can take far longer than the steps between which the evaluator looks at the clock.
-		if err := c.Charge(0); err != nil {
+		s := stringArg(args[0])
+		if err := c.Charge(re.WorkingBytes(s)); err != nil {
 			return nil, err
 		}
-		return body(c, re, stringArg(args[0]), args)
+		return body(c, re, s, args)
 	}
 }
 

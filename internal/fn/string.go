@@ -46,16 +46,18 @@ func onContextString(impl Impl) Impl {
 	}
 }
 
-// mapping makes a function of one string. The result may be only a few times as long, since it is
-// charged for afterwards.
+// mapping makes a function of one string through derived.
 func mapping(f func(string) string) Impl {
 	return func(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		return c.derived(stringArg(args[0]), f)
 	}
 }
 
-// derived returns f(s), and charges for what that adds to the length of s.
+// derived returns f(s). That may be only a few times as long as s, since the growth is charged afterwards.
 func (c *Context) derived(s string, f func(string) string) (xdm.Sequence, error) {
+	if err := c.Charge(len(s)); err != nil {
+		return nil, err
+	}
 	result := f(s)
 	if len(result) > len(s) {
 		if err := c.Charge(len(result) - len(s)); err != nil {
@@ -83,7 +85,7 @@ func caseMapping(ascii func(string) string, full func(language.Tag, ...cases.Opt
 	})
 }
 
-func codepointsToString(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+func codepointsToString(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	var b strings.Builder
 	for _, item := range args[0] {
 		n, _ := xdm.ToInt64(item.(xdm.Atomic))
@@ -92,7 +94,7 @@ func codepointsToString(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 		}
 		b.WriteRune(rune(n))
 	}
-	return str(b.String()), nil
+	return single(xdm.String(b.String()), c.Charge(b.Len()))
 }
 
 func stringToCodepoints(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
@@ -127,7 +129,12 @@ func (b *textBuilder) add(s string) {
 	}
 }
 
-func (b *textBuilder) result() (xdm.Sequence, error) { return single(xdm.String(b.text.String()), b.err) }
+func (b *textBuilder) result() (xdm.Sequence, error) {
+	if b.err != nil {
+		return nil, b.err
+	}
+	return single(xdm.String(b.text.String()), b.c.Charge(b.text.Len()-b.charged))
+}
 
 func concatenate(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	b := textBuilder{c: c}
@@ -195,7 +202,20 @@ func normalizeUnicode(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	if !ok {
 		return nil, xerr.New("FOCH0003", "the normalization form %s is not supported", xdm.Quote(name)).WithHint("use NFC, NFD, NFKC or NFKD")
 	}
-	return c.derived(s, form.String)
+	// One character can decompose into eighteen, so the result is charged for piece by piece.
+	const piece = 1 << 16
+	b := textBuilder{c: c}
+	for s != "" && b.err == nil {
+		end := len(s)
+		if end > piece {
+			if next := form.FirstBoundaryInString(s[offsetOfChar(s, piece):]); next >= 0 {
+				end = offsetOfChar(s, piece) + next
+			}
+		}
+		b.add(form.String(s[:end]))
+		s = s[end:]
+	}
+	return b.result()
 }
 
 func translate(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {

@@ -1,6 +1,7 @@
 package fn
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/xvid-db/xvid/internal/xdm"
@@ -52,7 +53,7 @@ func resolveAgainstBase(c *Context, reference xdm.Atomic, args []xdm.Sequence) (
 		}
 	}
 	resolved, err := ResolveURI(reference.String(), base)
-	return single(xdm.AnyURI(resolved), err)
+	return single(xdm.AnyURI(resolved), cmp.Or(err, c.Charge(len(resolved))))
 }
 
 // uriParts are those of RFC 3986. Each keeps its delimiter, so an empty part differs from a missing one.
@@ -88,6 +89,8 @@ func splitURI(s string) (u uriParts, ok bool) {
 	return u, u.scheme != ":" && strings.Count(u.fragment, "#") <= 1
 }
 
+const maxURIBytes = 1 << 20
+
 // ResolveURI resolves a reference by section 5.2 of RFC 3986. An absolute reference, and any reference
 // when base is "", comes back as it is. A relative base gives a relative result.
 func ResolveURI(reference, base string) (string, error) {
@@ -97,6 +100,9 @@ func ResolveURI(reference, base string) (string, error) {
 	}
 	if ref.scheme != "" || base == "" {
 		return reference, nil
+	}
+	if len(reference)+len(base) > maxURIBytes {
+		return "", xerr.New(xerr.Limit, "a relative URI and its base may have at most %d bytes", maxURIBytes)
 	}
 	u, ok := splitURI(base)
 	if !ok {

@@ -111,6 +111,24 @@ func Plain(a Atomic) Atomic {
 	return a
 }
 
+// ExtraBytes estimates what a value holds beyond its fixed size, for a memory budget. It is 0 for all
+// but strings, binaries and long numbers.
+func ExtraBytes(a Atomic) int {
+	switch v := a.(type) {
+	case String, Untyped, AnyURI:
+		return len(v.String())
+	case BigInteger:
+		return v.n.BitLen() / 8
+	case Decimal:
+		return v.d.Coeff.BitLen() / 64 * 8
+	case Binary:
+		return len(v.Octets)
+	case Derived:
+		return ExtraBytes(v.Value)
+	}
+	return 0
+}
+
 // Members is what atomization needs of an array.
 type Members interface {
 	Members() []Sequence

@@ -131,7 +131,7 @@ func parse(s string, to Type) (Atomic, error) {
 			return Binary{to, string(octets)}, nil
 		}
 	case TypeBase64Binary:
-		packed := strings.Join(strings.FieldsFunc(s, IsSpace), "")
+		packed := strings.ReplaceAll(spacesForBreaks.Replace(s), " ", "")
 		if octets, err := base64.StdEncoding.Strict().DecodeString(packed); err == nil {
 			return Binary{to, string(octets)}, nil
 		}
@@ -239,6 +239,8 @@ func CastQName(a Atomic, resolve func(prefix string) (uri string, ok bool)) (Ato
 	return QName{Name{Space: uri, Prefix: prefix, Local: local}}, nil
 }
 
+const maxListLength = 1 << 20
+
 // CastList casts to a list type.
 func CastList(a Atomic, to Type) (Sequence, error) {
 	if t := a.Type(); !t.IsText() || t == TypeAnyURI {
@@ -251,7 +253,9 @@ func CastList(a Atomic, to Type) (Sequence, error) {
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, value)
+		if list = append(list, value); len(list) > maxListLength {
+			return nil, xerr.New(xerr.Limit, "a value of type %s may have at most %d items", to, maxListLength)
+		}
 	}
 	if len(list) == 0 {
 		return nil, invalidValue(a.String(), to)

@@ -13,7 +13,8 @@ const (
 	ucaURI       = "http://www.w3.org/2013/collation/UCA"
 )
 
-// Collation compares strings. It is safe for concurrent use.
+// Collation compares strings. It is safe for concurrent use. A UCA collation calls Abort when a string
+// is too long for it.
 type Collation interface {
 	URI() string
 	// Compare returns -1, 0 or 1.

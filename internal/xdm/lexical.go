@@ -57,15 +57,17 @@ func SplitQName(s string) (prefix, local string, ok bool) {
 }
 
 func isLanguage(s string) bool {
-	for i, part := range strings.Split(s, "-") {
+	first := true
+	for part := range strings.SplitSeq(s, "-") {
 		if part == "" || len(part) > 8 {
 			return false
 		}
 		for _, c := range []byte(part) {
-			if letter := c|0x20 >= 'a' && c|0x20 <= 'z'; !letter && (i == 0 || !isDigit(c)) {
+			if letter := c|0x20 >= 'a' && c|0x20 <= 'z'; !letter && (first || !isDigit(c)) {
 				return false
 			}
 		}
+		first = false
 	}
 	return true
 }

@@ -21,6 +21,7 @@ type uca struct {
 	strength   int // 1 to 5
 	caseLevel  bool
 	upperFirst bool
+	numeric    bool
 	// variable holds the characters that the first three levels ignore.
 	variable []*unicode.RangeTable
 	blanked  bool
@@ -60,14 +61,15 @@ func newUCA(uri, query string) (Collation, error) {
 		return nil, xerr.New("FOCH0002", "the collation parameter %s is not supported", Quote(refused))
 	}
 	c := &uca{
-		uri: uri, strength: chosen["strength"]%5 + 1,
+		uri: uri, strength: chosen["strength"]%5 + 1, numeric: chosen["numeric"] == 1,
 		caseLevel: chosen["caseLevel"] == 1, upperFirst: chosen["caseFirst"] == 1, blanked: chosen["alternate"] == 2,
 	}
 	if chosen["alternate"] > 0 {
 		c.variable = slices.Concat(variableGroups[:chosen["maxVariable"]+1]...)
 	}
 	level := "level" + Integer(min(c.strength, 3)).String()
-	c.collators = collatorPool(lang, level, chosen["backwards"] == 1, chosen["numeric"] == 1)
+	backwards, given := chosen["backwards"]
+	c.collators = collatorPool(lang, level, backwards == 1 || !given && lang == language.CanadianFrench, c.numeric)
 	return c, nil
 }
 
@@ -99,7 +101,17 @@ func (c *uca) URI() string { return c.uri }
 
 func (c *uca) Compare(a, b string) int { return strings.Compare(c.Key(a), c.Key(b)) }
 
+// maxCollated bounds a string under a UCA collation, whose keys take many times its size to make.
+const maxCollated = 1 << 24
+
+func checkCollated(s string) {
+	if len(s) > maxCollated {
+		Abort(xerr.New(xerr.Limit, "a UCA collation takes strings of at most %d MiB", maxCollated>>20))
+	}
+}
+
 func (c *uca) Key(s string) string {
+	checkCollated(s)
 	collator := c.collators.Get().(*collate.Collator)
 	defer c.collators.Put(collator)
 	const levelEnd = "\x00\x00"
@@ -164,9 +176,10 @@ func (c *uca) split(s, sub string) (whole, part units) {
 	ignored := c.Key("")
 	byText, byKey := map[string]int{}, map[string]int{ignored: 0}
 	cut := func(text string) (u units) {
+		checkCollated(text)
 		var keys []byte
 		for start, end := 0, 0; start < len(text); start = end {
-			end += norm.NFC.NextBoundaryInString(text[start:], true)
+			end += c.unitLength(text[start:])
 			id, known := byText[text[start:end]]
 			if !known {
 				key := c.Key(text[start:end])
@@ -184,6 +197,16 @@ func (c *uca) split(s, sub string) (whole, part units) {
 		return u
 	}
 	return cut(s), cut(sub)
+}
+
+// unitLength measures the first unit of s. Under numeric ordering a whole number is one unit.
+func (c *uca) unitLength(s string) int {
+	if c.numeric {
+		if digits := len(s) - len(strings.TrimLeftFunc(s, unicode.IsDigit)); digits > 0 {
+			return digits
+		}
+	}
+	return norm.NFC.NextBoundaryInString(s, true)
 }
 
 func (c *uca) Index(s, sub string) (start, end int) {

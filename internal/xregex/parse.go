@@ -43,7 +43,8 @@ type parser struct {
 	err     error
 
 	out           []byte
-	ranges        int
+	ranges        int    // in all classes
+	widest        int    // the most ranges in one class
 	parents       []int  // the capturing group around each, by number
 	closed        []bool // by number
 	backReference bool
@@ -109,6 +110,7 @@ func (p *parser) write(text string) {
 
 func (p *parser) emit(c class) {
 	p.spend(len(c), 0)
+	p.widest = max(p.widest, len(c))
 	p.out = c.appendTo(p.out)
 }
 

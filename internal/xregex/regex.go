@@ -18,8 +18,11 @@ const (
 	maxLinearWork = 1 << 29
 	// maxBacktrackSlots bounds the backtracking engine's stack, in words.
 	maxBacktrackSlots = 1 << 23
-	// maxCacheWeight bounds the cache, in states and bytes of translated patterns.
-	maxCacheWeight = 1 << 20
+	// maxLinearSlots bounds states × groups, since the linear engine keeps offsets for each pair.
+	maxLinearSlots = 1 << 20
+	maxCacheBytes  = 32 << 20
+	// maxPatternBytes bounds a pattern, and the escapes and group references in a replacement.
+	maxPatternBytes = 1 << 20
 )
 
 // matchTimeout bounds the backtracking engine's search for one match.
@@ -64,6 +67,9 @@ func Compile(pattern, flags string) (*Regex, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(pattern) > maxPatternBytes {
+		return nil, xerr.New(xerr.Limit, "a regular expression may have at most %d bytes", maxPatternBytes)
+	}
 	p := parser{options: opts, pattern: []rune(pattern)}
 	states := p.translate()
 	if p.err != nil {
@@ -73,9 +79,9 @@ func Compile(pattern, flags string) (*Regex, error) {
 
 	cache.Lock()
 	defer cache.Unlock()
-	const overhead = 256
-	weight := overhead + len(pattern) + len(flags) + len(p.out) + min(states, maxCacheWeight)
-	if cache.weight += weight; cache.entries == nil || cache.weight > maxCacheWeight {
+	// An estimate in bytes. The standard library may copy a class for each of up to 1000 states.
+	weight := 2048 + len(pattern) + len(flags) + 2*len(p.out) + 64*min(states, maxLinearSlots) + 12*min(states, 1000)*p.widest
+	if cache.weight += weight; cache.entries == nil || cache.weight > maxCacheBytes {
 		cache.entries, cache.weight = map[cacheKey]*Regex{}, weight
 	}
 	cache.entries[cacheKey{re.pattern, strings.Clone(flags)}] = re
@@ -88,15 +94,16 @@ func build(p *parser, states int) *Regex {
 		pattern: string(p.pattern), literal: p.literal, parents: p.parents, states: states,
 		lineAnchors: p.multiline && strings.ContainsAny(text, startMark+endMark),
 	}
-	anchored := func(start, end string) string { return strings.NewReplacer(startMark, start, endMark, end).Replace(text) }
+	anchored := func(start, end string) string {
+		return strings.NewReplacer(startMark, start, endMark, end).Replace(text)
+	}
 	linear := anchored(`(?:\A)`, `(?:\z)`)
 	exact := linear
 	if p.multiline {
 		// A final newline starts no further line, which only look-around can say.
 		linear, exact = anchored(`(?m:^)`, `(?m:$)`), anchored(`(?:\A|(?<=\n)(?!\z))`, `(?:(?=\n)|(?<!\n)\z)`)
 	}
-	// The standard library unrolls counts, and keeps every group's offsets for every state.
-	if !p.backReference && states*len(p.parents) <= maxCacheWeight {
+	if !p.backReference && states*len(p.parents) <= maxLinearSlots {
 		re.linear, _ = regexp.Compile(linear) // it refuses counts above 1000
 	}
 	if strings.Contains(text, startMark) {
@@ -127,6 +134,14 @@ func (re *Regex) Parent(group int) int { return re.parents[group] }
 
 func (re *Regex) runsLinear(s string) bool {
 	return re.linear != nil && re.states*len(s) <= maxLinearWork && (!re.lineAnchors || !strings.HasSuffix(s, "\n"))
+}
+
+// WorkingBytes estimates the memory that matching s takes. The backtracking engine decodes all of s.
+func (re *Regex) WorkingBytes(s string) int {
+	if re.runsLinear(s) {
+		return 0
+	}
+	return 12 * len(s)
 }
 
 // Matches reports whether some part of s matches.

@@ -33,6 +33,8 @@ func (re *Regex) Template(replacement string) (Template, error) {
 			special = len(rest)
 		}
 		switch {
+		case len(t) > maxPatternBytes:
+			return nil, xerr.New(xerr.Limit, "a replacement may have at most %d parts", maxPatternBytes)
 		case special > 0:
 			t, rest = append(t, Piece{text: rest[:special]}), rest[special:]
 		case strings.HasPrefix(rest, `\\`) || strings.HasPrefix(rest, `\$`):
