@@ -56,7 +56,7 @@ func TestUnsuppliedEntitiesAreErrors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer root.Close()
+	t.Cleanup(func() { _ = root.Close() })
 	for _, opts := range []Options{{}, {DTDs: root.FS()}, {DTDs: folder}} {
 		for _, id := range []string{secret, "file://" + secret, "../secret.txt", "..%2Fsecret.txt", "link", "directory.xml", ""} {
 			wantError(t, Parse(strings.NewReader(referring(id)), &counter{}, opts), xerr.Entity, "2:4 &e; needs the file")

@@ -100,7 +100,8 @@ func (p *parser) declaration(ofEntity bool) {
 		p.fail(start, `the XML declaration must start with version="1.0"`)
 	}
 	if value, at, ok := p.pseudoAttribute("encoding"); ok {
-		if !encodingName.Match(value) && !(p.src.encoding.override && !p.opts.Decoded) {
+		corrected := p.src.encoding.override && !p.opts.Decoded
+		if !corrected && !encodingName.Match(value) {
 			p.raise(at, malformed("this is not the name of an encoding").WithHint("name the encoding with --encoding"))
 		}
 		p.checkDeclaredEncoding(at, string(value))

@@ -42,10 +42,10 @@ func (w *writer) StartElement(name *xdm.Name, declared []xdm.Namespace, attrs []
 	w.open = append(w.open, name.String())
 	w.WriteString("<" + w.name(name))
 	for _, d := range declared {
-		fmt.Fprintf(w, ` %s="%s"`, strings.TrimSuffix("xmlns:"+d.Prefix, ":"), valueEscaper.Replace(d.URI))
+		fmt.Fprintf(&w.Buffer, ` %s="%s"`, strings.TrimSuffix("xmlns:"+d.Prefix, ":"), valueEscaper.Replace(d.URI))
 	}
 	for _, a := range attrs {
-		fmt.Fprintf(w, ` %s="%s"`, w.name(a.Name), valueEscaper.Replace(string(a.Value)))
+		fmt.Fprintf(&w.Buffer, ` %s="%s"`, w.name(a.Name), valueEscaper.Replace(string(a.Value)))
 		if w.annotate {
 			w.WriteString([]string{"", "#id", "#idref"}[a.Role])
 		}
@@ -68,12 +68,12 @@ func (w *writer) Text(piece []byte) error {
 }
 
 func (w *writer) Comment(text []byte) error {
-	fmt.Fprintf(w, "<!--%s-->", text)
+	fmt.Fprintf(&w.Buffer, "<!--%s-->", text)
 	return nil
 }
 
 func (w *writer) Instruction(target string, text []byte) error {
-	fmt.Fprintf(w, "<?%s %s?>", target, text)
+	fmt.Fprintf(&w.Buffer, "<?%s %s?>", target, text)
 	return nil
 }
 
