@@ -13,9 +13,7 @@ func init() {
 	define("fn:root(@test @pass node()?=.) as node()?", onNode(nil, func(_ *Context, n xdm.Node) xdm.Item {
 		return rootOf(n)
 	}), Navigates)
-	define("fn:has-children(@deep node()?=.) as xs:boolean", onNode(xdm.Boolean(false), func(_ *Context, n xdm.Node) xdm.Item {
-		return xdm.Boolean(len(n.Axis(nil, xdm.Child, xdm.NodeTest{})) > 0)
-	}))
+	define("fn:has-children(@deep node()?=.) as xs:boolean", onNode(xdm.Boolean(false), hasChildren))
 	define("fn:generate-id(@test node()?=.) as xs:string", onNode(xdm.String(""), func(_ *Context, n xdm.Node) xdm.Item {
 		tree, key := n.Order()
 		return xdm.String(fmt.Sprintf("n%xn%x", tree, key))
@@ -29,7 +27,19 @@ func init() {
 	define("fn:resolve-QName(xs:string?, @test element()) as xs:QName?", fnResolveQName, Navigates)
 }
 
+var firstChild = &xdm.Selector{Steps: []xdm.Step{{Axis: xdm.Child}}, First: 1}
+
+func hasChildren(_ *Context, node xdm.Node) xdm.Item {
+	if stored, ok := node.(xdm.Selecting); ok {
+		return xdm.Boolean(len(stored.Select(firstChild, nil)) > 0)
+	}
+	return xdm.Boolean(len(node.Axis(nil, xdm.Child, xdm.NodeTest{})) > 0)
+}
+
 func rootOf(node xdm.Node) xdm.Node {
+	if stored, ok := node.(interface{ Root() xdm.Node }); ok {
+		return stored.Root()
+	}
 	for parent := node.Parent(); parent != nil; parent = node.Parent() {
 		node = parent
 	}
