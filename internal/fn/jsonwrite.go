@@ -104,12 +104,14 @@ func (w *jsonWriter) element(element xdm.Node, depth int, keys map[string]bool) 
 	a, err := readJSONAttributes(element)
 	if err == nil && keys != nil {
 		err = w.key(a, keys)
-	} else if err == nil && a.key != nil && depth > 0 {
+	} else if err == nil && (a.key != nil || a.escapedKey) && depth > 0 {
 		err = notJSON("a member of an array has a key")
 	}
 	switch {
 	case err != nil:
 		return err
+	case a.escaped && name.Local != "string" && depth > 0:
+		return notJSON("only a string can be escaped")
 	case name.Local == "map":
 		return w.children(element, depth, "{}", map[string]bool{})
 	case name.Local == "array":
