@@ -56,7 +56,7 @@ func (c *compiler) builtinCall(e *syntax.Call) *Code {
 func (c *libraryCall) eval(f *Frame) Value {
 	r, base := f.run, len(f.run.args)
 	for i, arg := range c.args {
-		seq := c.checks[i].coerce(arg.Eval(f)).Seq()
+		seq := f.argument(c.checks[i], arg.Eval(f)).Seq()
 		r.args = append(r.args, seq)
 	}
 	return c.invoke(f, base)
@@ -111,6 +111,8 @@ func (c *libraryCall) inline() *Code {
 		return &Code{Test: func(f *Frame) bool { return arg.exists(f) == wanted }}
 	case "count":
 		return &Code{Eval: func(f *Frame) Value { return integer(arg.count(f)) }}
+	case "data":
+		return &Code{Eval: func(f *Frame) Value { return f.atomize(c.at, arg.Eval(f)) }}
 	case "head":
 		return &Code{NoNumber: arg.NoNumber, Eval: func(f *Frame) Value { return One(arg.first(f)) }}
 	case "zero-or-one", "exactly-one", "one-or-more":
@@ -193,7 +195,7 @@ func (c *libraryCall) aggregate(f *Frame) Value {
 	var batch xdm.Sequence
 	c.args[0].Each(f, func(item xdm.Item) bool {
 		if batch = append(batch, item); len(batch) == batchSize {
-			if atoms := Atomize(c.at, Of(batch)); atoms.empty() {
+			if atoms := f.atomize(c.at, Of(batch)); atoms.empty() {
 				batch = batch[:0]
 			} else {
 				batch = append(batch[:0], c.with(f, atoms).item)

@@ -63,7 +63,7 @@ func (c *Comparison) Holds(f *Frame, x, y Value) bool {
 	if x.empty() || y.empty() {
 		return false
 	}
-	y = Atomize(c.at, y)
+	y = f.atomize(c.at, y)
 	if holds, ok := c.hashed(x, y); ok {
 		return holds
 	}
@@ -200,7 +200,7 @@ func (c *Comparison) inSpan(f *Frame, v Value, s span, swapped bool) bool {
 	if s.count == 0 {
 		return false
 	}
-	v = Atomize(c.at, v)
+	v = f.atomize(c.at, v)
 	for i := range v.Len() {
 		f.Tick()
 		a := v.At(i).(xdm.Atomic)

@@ -56,7 +56,7 @@ func (c *compiler) attribute(e *syntax.Attribute) *Code {
 func (c *compiler) text(e *syntax.Text) *Code {
 	content := c.expr(e.Content)
 	return &Code{NoNumber: true, Eval: func(f *Frame) Value {
-		v := Atomize(content.at, content.Eval(f))
+		v := f.atomize(content.at, content.Eval(f))
 		if v.empty() {
 			return v
 		}

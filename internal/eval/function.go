@@ -71,7 +71,7 @@ func (c *compiler) call(e *syntax.Call) *Code {
 		callee := f.run.enter(e.Pos, fun)
 		for i, arg := range args {
 			if callee.vars[i] = arg.Eval(f); checks[i] != nil {
-				callee.vars[i] = checks[i].coerce(callee.vars[i])
+				callee.vars[i] = f.argument(checks[i], callee.vars[i])
 			}
 		}
 		return fun.finish(callee)
@@ -189,7 +189,7 @@ func (c *compiler) dynamicCall(e *syntax.DynamicCall) *Code {
 		if own, ok := called.(*closure); ok {
 			callee := own.enter(e.Pos)
 			for i, arg := range args {
-				callee.vars[i] = own.fun.params[i].coerce(arg.Eval(f))
+				callee.vars[i] = f.argument(own.fun.params[i], arg.Eval(f))
 			}
 			return own.fun.finish(callee)
 		}

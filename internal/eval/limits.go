@@ -19,13 +19,13 @@ type Limits struct {
 // The default Limits.
 const (
 	DefaultMemory = 1 << 30
-	DefaultDepth  = 50_000
+	DefaultDepth  = 25_000
 )
 
 const (
-	// maxLevels bounds the closures on the Go stack, whatever Limits.Depth says. Each takes under
-	// 1 KiB, and a goroutine's stack may grow to 512 MiB.
-	maxLevels = 500_000
+	// maxLevels bounds the closures on the Go stack, whatever Limits.Depth says. The largest take about
+	// 1 KiB, which is half of what would overflow a goroutine's stack.
+	maxLevels = 250_000
 	// maxNesting bounds the depth of an expression and of a constructed tree.
 	maxNesting = 10_000
 

@@ -105,7 +105,7 @@ func (f *Frame) joined(at syntax.Pos, v Value) string {
 	if node, ok := v.item.(xdm.Node); ok {
 		return node.StringValue()
 	}
-	if v = Atomize(at, v); v.item != nil {
+	if v = f.atomize(at, v); v.item != nil {
 		return v.item.(xdm.Atomic).String()
 	}
 	var b strings.Builder

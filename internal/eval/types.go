@@ -119,6 +119,14 @@ func (t *typeCheck) coerce(v Value) Value {
 	return Of(seq)
 }
 
+// argument is coerce that charges for atomizing a long sequence.
+func (f *Frame) argument(t *typeCheck, v Value) Value {
+	if v.size > 1 && t != nil && t.IsAtomic() {
+		v = f.atomize(t.at, v)
+	}
+	return t.coerce(v)
+}
+
 func (t *typeCheck) check(err error) {
 	if err == nil {
 		return

@@ -2,6 +2,7 @@ package eval
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/xvid-db/xvid/internal/syntax"
@@ -155,6 +156,28 @@ func Atomize(at syntax.Pos, v Value) Value {
 	seq, err := xdm.Atomize(v.Seq())
 	Check(at, err)
 	return Of(seq)
+}
+
+// atomize is Atomize that charges for the string values of many nodes, each of which may be built anew.
+func (f *Frame) atomize(at syntax.Pos, v Value) Value {
+	items := v.slice()
+	if len(items) < 2 || !slices.ContainsFunc(items, isNode) {
+		return Atomize(at, v)
+	}
+	atoms := make(xdm.Sequence, 0, len(items))
+	for _, item := range items {
+		var err error
+		before := len(atoms)
+		atoms, err = xdm.AppendAtomized(atoms, item)
+		Check(at, err)
+		bytes := itemBytes * (len(atoms) - before)
+		if isNode(item) {
+			bytes += len(plainText(atoms[before]))
+		}
+		f.Tick()
+		f.Charge(bytes)
+	}
+	return Of(atoms)
 }
 
 // atom atomizes a value that must give at most one item, and returns nil for none.

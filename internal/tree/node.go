@@ -35,7 +35,7 @@ type navigation struct {
 
 const (
 	unitBytes = 32
-	nodeUnits = 3
+	nodeUnits = 5 // a node and its navigation
 )
 
 var trees atomic.Uint64
