@@ -44,6 +44,7 @@ func arithmetic(e *syntax.Binary, left, right *Code) *Code {
 		}
 		result, err := xdm.Arith(op, a, b, utc)
 		Check(e.Pos, err)
+		f.Charge(xdm.ExtraBytes(result))
 		return One(result)
 	}}
 }
@@ -82,6 +83,7 @@ func (c *compiler) unary(e *syntax.Unary) *Code {
 		}
 		result, err := apply(a)
 		Check(e.Pos, err)
+		f.Charge(xdm.ExtraBytes(result))
 		return One(result)
 	}}
 }
@@ -218,11 +220,16 @@ func (f *Frame) materialize(at syntax.Pos, s span) Value {
 	if s.count == 1 {
 		return One(s.at(0))
 	}
-	Check(at, f.run.charge(itemBytes*int(min(s.count, math.MaxInt/itemBytes))))
+	if s.count > maxLength {
+		Raise(at, overLength())
+	}
+	Check(at, f.run.charge(itemBytes*int(s.count)))
 	seq := make(xdm.Sequence, s.count)
 	for i := range seq {
 		f.Tick()
-		seq[i] = s.at(int64(i))
+		if seq[i] = s.at(int64(i)); s.base != nil {
+			f.Charge(xdm.ExtraBytes(s.base))
+		}
 	}
 	return Of(seq)
 }

@@ -193,6 +193,9 @@ func (c *compiler) cast(e *syntax.Cast) *Code {
 		}
 		v, err := castTo(a, to, resolve)
 		Check(e.Pos, err)
+		for i := range v.Len() {
+			f.Charge(itemBytes + xdm.ExtraBytes(v.At(i).(xdm.Atomic)))
+		}
 		return v
 	}}
 }

@@ -36,9 +36,15 @@ func Of(seq xdm.Sequence) Value {
 	return Value{data: &seq[0], size: length(len(seq))}
 }
 
+const maxLength = math.MaxInt32
+
+func overLength() error {
+	return xerr.New("XPDY0130", "a sequence in memory can't have more than %d items", maxLength)
+}
+
 func length(n int) uint32 {
-	if n > math.MaxInt32 {
-		xdm.Abort(xerr.New(xerr.Limit, "a sequence in memory can't have more than %d items", math.MaxInt32))
+	if n > maxLength {
+		xdm.Abort(overLength())
 	}
 	return uint32(n)
 }
