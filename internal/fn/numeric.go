@@ -76,9 +76,9 @@ func power(x, y float64) float64 {
 	return math.Pow(x, y)
 }
 
-// log10 is math.Log10, but exact for the powers of ten.
+// log10 rounds less often than math.Log10, and is exact for the powers of ten.
 func log10(x float64) float64 {
-	logarithm := math.Log10(x)
+	logarithm := math.Log(x) / math.Ln10
 	if whole := math.Round(logarithm); math.Abs(whole-logarithm) < 1e-9 && power(10, whole) == x {
 		return whole
 	}
