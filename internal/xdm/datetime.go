@@ -2,6 +2,7 @@ package xdm
 
 import (
 	"cmp"
+	"math"
 	"math/big"
 	"strconv"
 	"strings"
@@ -39,7 +40,8 @@ func (z Timezone) Duration() Duration {
 }
 
 // maxYear bounds years on both sides of year 0, which is 1 BC as in XML Schema 1.1.
-const maxYear = 9_999_999_999
+// Package time needs a year to fit an int.
+const maxYear = min(9_999_999_999, math.MaxInt/4)
 
 // DateTime is a value of any date or time type, to the nanosecond. The fields that its type lacks
 // are those of 1972-01-01T00:00:00, in a leap year, so that values of one type compare as instants.
