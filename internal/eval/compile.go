@@ -138,7 +138,6 @@ func (c *compiler) exprs(list []syntax.Expr) []*Code {
 	return codes
 }
 
-//nolint:cyclop,funlen,gocyclo // one line for each kind of expression
 func (c *compiler) dispatch(e syntax.Expr) *Code {
 	switch e := e.(type) {
 	case *syntax.Literal:

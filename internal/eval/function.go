@@ -162,7 +162,7 @@ func (r *Run) lookup(c *fn.Context, name xdm.Name, arity int) (xdm.Function, err
 		return &closure{fun: fun, run: r}, nil
 	}
 	if name.Space != xdm.SchemaNamespace || arity != 1 {
-		return nil, nil //nolint:nilnil // no such function
+		return nil, nil
 	}
 	static := c.Static
 	return constructor(name.Local, func(prefix string) (string, bool) {

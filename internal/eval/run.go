@@ -29,7 +29,7 @@ type Options struct {
 // the same holds for the nodes and functions that it returns. It can go on after an error.
 type Run struct {
 	program   *Program
-	ctx       context.Context //nolint:containedctx // a run is one request
+	ctx       context.Context
 	shared    fn.Run
 	item      xdm.Item
 	variables map[xdm.Name]xdm.Sequence
