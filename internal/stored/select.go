@@ -250,18 +250,22 @@ func (r *roots) Count(sel *xdm.Selector) int64 {
 	return n
 }
 
-// Describe returns the statements that would answer a selector from every document whose name has a prefix.
-func (s *Session) Describe(prefix string, sel *xdm.Selector, operands []xdm.Operand, count bool) []sqldb.Statement {
-	t := s.resolve(sel, s.tx.Dict.Root())
+// Describe returns the statements that would answer a selector for the nodes that some steps reach from
+// every document whose name has a prefix. It runs nothing.
+func (s *Session) Describe(prefix string, from []xdm.Step, sel *xdm.Selector, operands []xdm.Operand, count bool) []sqldb.Statement {
+	d, dict := s.tx.Dialect, s.tx.Dict
+	t := s.resolve(&xdm.Selector{Steps: slices.Concat(from, sel.Steps)}, dict.Root())
 	p := &xquery2sql.Pattern{Prefix: prefix, Targets: t.all, Hints: sel, Operands: operands}
 	switch {
-	case count:
-		return xquery2sql.Count(s.tx.Dialect, p)
+	case len(t.all) == 0:
+		return nil
+	case count && len(from) == 0:
+		return xquery2sql.Count(d, p)
 	case t.scan:
-		return []sqldb.Statement{xquery2sql.Content(s.tx.Dialect, newRanges().Int(0).String("").String(eid.End("")), t.depth, pageBlocks)}
-	case !t.onlyRows():
-		p.Targets, p.Hints = append(slices.Clip(t.rows), t.holders...), s.withoutHints(sel)
+		return []sqldb.Statement{xquery2sql.Content(d, newRanges().Int(0).String("").String(eid.End("")), t.depth, pageBlocks)}
+	case len(from) > 0 || !t.onlyRows():
+		return xquery2sql.Scan(d, newRowRanges().Int(0).Int(0).String("").String(""))
 	}
-	statements, _ := xquery2sql.Select(s.tx.Dialect, s.tx.Dict, p)
+	statements, _ := xquery2sql.Select(d, dict, p)
 	return statements
 }
