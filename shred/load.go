@@ -76,7 +76,9 @@ func Remove(ctx context.Context, tx *store.Tx, doc *store.Document) error {
 	if err != nil {
 		return err
 	}
-	tx.Notify(store.Change{Did: doc.Did, Paths: append(old, 0)})
+	old = append(old, 0)
+	slices.Sort(old)
+	tx.Notify(store.Change{Did: doc.Did, Paths: old})
 	return tx.Exec(ctx, sqldb.SQL("DELETE FROM xvid_doc WHERE did = ?", doc.Did))
 }
 

@@ -1,6 +1,7 @@
 package block
 
 import (
+	"bytes"
 	"encoding/binary"
 
 	"github.com/xvid-db/xvid/internal/paths"
@@ -39,23 +40,31 @@ type Writer struct {
 	count, depth int
 }
 
-// escapedIn has a bit for each kind of node in which a byte is written as a reference.
+// escapedIn has a bit for each kind of node in which a byte is written as a reference, and mayControl
+// for the bytes that can begin a character from U+0080 to U+009F, or U+2028.
 var escapedIn = func() (t [256]uint8) {
-	for _, c := range "<>&\r" {
+	for _, c := range "<>&\r\x7f" {
 		t[c] = 1 << xdm.TextNode
 	}
-	for _, c := range "<>&\r\"\t\n" {
+	for _, c := range "<>&\r\x7f\"\t\n" {
 		t[c] |= 1 << xdm.AttributeNode
 	}
+	t[0xC2], t[0xE2] = mayControl, mayControl
 	return t
 }()
 
-func plain(value []byte, kind xdm.NodeKind) bool {
+const mayControl = 1 << xdm.AnyKind
+
+// Plain reports whether the serializer writes a node's value as it is.
+func Plain(value []byte, kind xdm.NodeKind) bool {
 	var kinds uint8
 	for _, c := range value {
 		kinds |= escapedIn[c]
 	}
-	return kinds&(1<<kind) == 0
+	if kinds&(1<<kind) != 0 {
+		return false
+	}
+	return kinds&mayControl == 0 || !bytes.ContainsFunc(value, func(r rune) bool { return r >= 0x80 && r <= 0x9F || r == 0x2028 })
 }
 
 // Add appends the record of the node with Eid e, whose last label starts at labelAt.
@@ -73,7 +82,7 @@ func (w *Writer) Add(p *paths.Path, e []byte, labelAt int, value []byte, piece b
 	w.count, w.depth = w.count+1, min(w.depth, p.Depth)
 	w.data = append(binary.AppendUvarint(w.data, uint64(p.ID)<<1|bit(piece)), e[labelAt:]...)
 	if p.Kind != xdm.ElementNode {
-		w.data = binary.AppendUvarint(w.data, uint64(len(value))<<1|bit(plain(value, p.Kind)))
+		w.data = binary.AppendUvarint(w.data, uint64(len(value))<<1|bit(Plain(value, p.Kind)))
 		w.data = append(w.data, value...)
 	}
 }
