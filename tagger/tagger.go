@@ -1,6 +1,8 @@
 package tagger
 
 import (
+	"slices"
+
 	"github.com/xvid-db/xvid/internal/block"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/serial"
@@ -18,15 +20,15 @@ type Output struct {
 	Flush func([]byte) ([]byte, error)
 	// Doctype is written before the root element, or before an earlier node from the Eid DoctypeAt on.
 	Doctype, DoctypeAt string
+	// Verbatim keeps the namespace declarations that change nothing. It is for whole documents.
+	Verbatim bool
 }
 
 // Append appends the XML of the cursor's subtree, which is not a lone attribute.
 func Append(dst []byte, c *block.Cursor, out *Output) ([]byte, error) {
-	var room [24]*paths.Path
-	t := tagger{stack: room[:0]}
-	doctype := out.Doctype
-	// Where the output has a default namespace, the first element that is in none must say so.
-	foreign, shieldedAt := xdm.LookupPrefix(out.Scope, "") != "", -1
+	var room [24]openElement
+	t := tagger{stack: room[:0], scope: slices.Clip(out.Scope)}
+	doctype, foreign := out.Doctype, xdm.LookupPrefix(out.Scope, "") != ""
 	for c.Next() {
 		p := c.Path
 		if p.Kind == xdm.AttributeNode {
@@ -45,24 +47,10 @@ func Append(dst []byte, c *block.Cursor, out *Output) ([]byte, error) {
 		switch {
 		case p.Kind == xdm.ElementNode:
 			dst = append(append(dst, '<'), p.Tag...)
-			if len(t.stack) == 0 && (p.Depth > 1 || len(out.Scope) > 0) {
-				dst = appendScope(dst, p, out.Scope)
-			} else {
-				for _, ns := range p.Declarations {
-					dst = serial.AppendNamespace(dst, ns)
-				}
+			t.stack, t.inTag = append(t.stack, openElement{p, len(t.scope)}), true
+			if len(p.Declarations) > 0 || len(t.stack) == 1 || foreign {
+				dst = t.declare(dst, p, out.Verbatim)
 			}
-			if foreign && shieldedAt >= len(t.stack) {
-				shieldedAt = -1
-			}
-			if foreign && shieldedAt < 0 {
-				if declares := len(t.stack) > 0 && declaresDefault(p); declares || p.Name.Space == "" {
-					if shieldedAt = len(t.stack); !declares {
-						dst = serial.AppendNamespace(dst, xdm.Namespace{})
-					}
-				}
-			}
-			t.stack, t.inTag = append(t.stack, p), true
 		case p.Kind == xdm.TextNode && c.Plain:
 			dst = append(dst, c.Value...)
 		default:
@@ -95,9 +83,9 @@ func AppendLeaf(dst []byte, p *paths.Path, text string, scope []xdm.Namespace) [
 	if p.Kind != xdm.ElementNode {
 		return appendChildless(dst, p, text)
 	}
-	dst = appendScope(append(append(dst, '<'), p.Tag...), p, scope)
-	if p.Name.Space == "" && xdm.LookupPrefix(scope, "") != "" {
-		dst = serial.AppendNamespace(dst, xdm.Namespace{})
+	if dst = append(append(dst, '<'), p.Tag...); len(p.Scope)+len(scope) > 0 {
+		t := tagger{scope: slices.Clip(scope)}
+		dst = t.declare(dst, p, false)
 	}
 	if text == "" {
 		return append(dst, '/', '>')
@@ -106,8 +94,14 @@ func AppendLeaf(dst []byte, p *paths.Path, text string, scope []xdm.Namespace) [
 }
 
 type tagger struct {
-	stack []*paths.Path
-	inTag bool // the last start tag still lacks its ">"
+	stack []openElement
+	scope []xdm.Namespace // of the output; a later binding hides an earlier one
+	inTag bool            // the last start tag still lacks its ">"
+}
+
+type openElement struct {
+	*paths.Path
+	outer int // how many bindings were in scope before it
 }
 
 // closeTo ends the open elements that cannot be ancestors of a node at a depth.
@@ -118,7 +112,7 @@ func (t *tagger) closeTo(dst []byte, depth int) []byte {
 		} else {
 			dst = append(append(append(dst, '<', '/'), t.stack[n].Tag...), '>')
 		}
-		t.stack = t.stack[:n]
+		t.stack, t.scope = t.stack[:n], t.scope[:t.stack[n].outer]
 	}
 	if t.inTag {
 		dst, t.inTag = append(dst, '>'), false
@@ -126,21 +120,19 @@ func (t *tagger) closeTo(dst []byte, depth int) []byte {
 	return dst
 }
 
-// appendScope declares the bindings of a subtree's root that the output lacks.
-func appendScope(dst []byte, p *paths.Path, scope []xdm.Namespace) []byte {
-	for _, ns := range p.Scope {
-		if xdm.LookupPrefix(scope, ns.Prefix) != ns.URI {
-			dst = serial.AppendNamespace(dst, ns)
+// declare appends the declarations that the output lacks for the element whose start tag is open.
+func (t *tagger) declare(dst []byte, p *paths.Path, verbatim bool) []byte {
+	declared := p.Declarations
+	if len(t.stack) <= 1 && !verbatim {
+		declared = p.Scope
+	}
+	for _, ns := range declared {
+		if verbatim || ns.Prefix != "xml" && xdm.LookupPrefix(t.scope, ns.Prefix) != ns.URI {
+			t.scope, dst = append(t.scope, ns), serial.AppendNamespace(dst, ns)
 		}
+	}
+	if p.Name.Space == "" && xdm.LookupPrefix(t.scope, "") != "" {
+		t.scope, dst = append(t.scope, xdm.Namespace{}), serial.AppendNamespace(dst, xdm.Namespace{})
 	}
 	return dst
-}
-
-func declaresDefault(p *paths.Path) bool {
-	for _, ns := range p.Declarations {
-		if ns.Prefix == "" {
-			return true
-		}
-	}
-	return false
 }

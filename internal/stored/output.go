@@ -168,7 +168,7 @@ func (s *Session) WriteDocument(w io.Writer, doc *store.Document) error {
 		return b[:0], err
 	}
 	s.open(&s.cursor, s.document(doc.Did), nil, anyDepth)
-	rest, err := tagger.Append(nil, &s.cursor, &tagger.Output{Flush: flush, Doctype: doc.Doctype, DoctypeAt: doc.DoctypeAt})
+	rest, err := tagger.Append(nil, &s.cursor, &tagger.Output{Flush: flush, Doctype: doc.Doctype, DoctypeAt: doc.DoctypeAt, Verbatim: true})
 	if err == nil {
 		_, err = flush(rest)
 	}
