@@ -66,8 +66,8 @@ type Module struct {
 	Output map[string]string
 	// Imports lists the namespace URIs of all the library modules that were read.
 	Imports []string
-	// Updating says that Body is an updating expression.
-	Updating bool
+	// Updating says that Body is an updating expression, and Vacuous that it can stand for one that does nothing.
+	Updating, Vacuous bool
 }
 
 // Static is what a module's prolog sets. Every node reaches its module's through Pos.

@@ -128,7 +128,10 @@ func (p *parser) checkUpdates() {
 			p.report(f.Offset, "XUST0001", "the body of %s is an update", f.Name).WithHint("write: declare updating function")
 		}
 	}
-	m.Updating = m.Body != nil && p.categorize(m.Body) == updating
+	if m.Body != nil {
+		c := p.categorize(m.Body)
+		m.Updating, m.Vacuous = c == updating, c == vacuous
+	}
 }
 
 func (p *parser) requireSimple(e Expr) {
