@@ -233,6 +233,9 @@ func (d DateTime) instant(tz Timezone) int64 {
 	return d.seconds - int64(tz)*60
 }
 
+// Instant returns the time since 1970, taking UTC for a missing timezone.
+func (d DateTime) Instant() (seconds int64, nanos int32) { return d.instant(0), d.nanos }
+
 func (d DateTime) compare(other DateTime, tz Timezone) int {
 	return cmp.Or(cmp.Compare(d.instant(tz), other.instant(tz)), cmp.Compare(d.nanos, other.nanos))
 }

@@ -60,13 +60,16 @@ CREATE UNIQUE INDEX elem_content_eid ON elem_content (did, eid, depth);
 CREATE TABLE xvid_view (
     vid        INTEGER PRIMARY KEY,
     name       TEXT NOT NULL UNIQUE,
+    layout     INTEGER NOT NULL DEFAULT 0,
+    version    INTEGER NOT NULL DEFAULT 0,
+    stamp      INTEGER NOT NULL DEFAULT 0,
+    recomputes INTEGER NOT NULL DEFAULT 0,
+    entries    INTEGER NOT NULL DEFAULT 0,
+    bytes      INTEGER NOT NULL DEFAULT 0,
+    classes    BLOB NOT NULL DEFAULT x'',
+    fault      TEXT NOT NULL DEFAULT '',
     lang       TEXT NOT NULL,
-    query      TEXT NOT NULL,
-    uid        INTEGER NOT NULL,
-    layout     INTEGER NOT NULL,
-    version    INTEGER NOT NULL,
-    stamp      INTEGER NOT NULL,
-    recomputes INTEGER NOT NULL DEFAULT 0
+    query      TEXT NOT NULL
 );
 
 CREATE TABLE xvid_entry (
@@ -78,19 +81,22 @@ CREATE TABLE xvid_entry (
     payload BLOB NOT NULL,
     PRIMARY KEY (vid, rel, bucket, sort)
 ) WITHOUT ROWID;
-CREATE INDEX xvid_entry_owner ON xvid_entry (vid, owner);
+CREATE INDEX xvid_entry_owner ON xvid_entry (vid, rel, owner);
 
 CREATE TABLE xvid_total (
     vid    INTEGER NOT NULL,
     rel    INTEGER NOT NULL,
     bucket BLOB NOT NULL,
     n      INTEGER NOT NULL,
+    tally  BLOB NOT NULL,
     PRIMARY KEY (vid, rel, bucket)
 ) WITHOUT ROWID;
 
 CREATE TABLE xvid_change (
-    vid     INTEGER NOT NULL,
-    version INTEGER NOT NULL,
-    delta   BLOB NOT NULL,
+    vid      INTEGER NOT NULL,
+    version  INTEGER NOT NULL,
+    previous INTEGER NOT NULL,
+    stamp    INTEGER NOT NULL,
+    delta    BLOB NOT NULL,
     PRIMARY KEY (vid, version)
 ) WITHOUT ROWID;
