@@ -26,11 +26,14 @@ func getDoc(x *exchange) error {
 	return x.sendResult(result)
 }
 
+// loaded is the answer to a load.
+type loaded struct {
+	xvi.DocInfo
+	Warnings []*xvi.Error `json:"warnings,omitempty"`
+}
+
 func putDoc(x *exchange) error {
-	var answer struct {
-		xvi.DocInfo
-		Warnings []*xvi.Error `json:"warnings,omitempty"`
-	}
+	var answer loaded
 	mediaType, media, _ := mime.ParseMediaType(x.header("Content-Type")) // the body says what it is
 	if mediaType == "multipart/form-data" {
 		return refuse(http.StatusUnsupportedMediaType, xerr.Unsupported, "the body is a form, not a document").
