@@ -24,13 +24,16 @@ func AppendOrdinal(dst []byte, n int64) []byte {
 	return dst
 }
 
-// CutOrdinal returns the number at the start of a key, and the rest.
-func CutOrdinal(key string) (n int64, rest string) {
-	size := int(key[0])
-	for _, b := range []byte(key[1 : 1+size]) {
+// CutOrdinal returns the number at the start of a key and the rest, or false if there is none.
+func CutOrdinal(key string) (n int64, rest string, ok bool) {
+	if key == "" || int(key[0]) >= len(key) {
+		return 0, "", false
+	}
+	end := 1 + int(key[0])
+	for _, b := range []byte(key[1:end]) {
 		n = n<<8 | int64(b)
 	}
-	return n, key[1+size:]
+	return n, key[end:], true
 }
 
 // AppendNode appends a stored node's key, which sorts in document order and is a prefix of the keys of

@@ -36,16 +36,17 @@ func New(m *syntax.Module) *Analysis {
 	}
 }
 
-// Follow notes the reads of the expression that computes a relation, and returns its value.
+// Follow notes the reads of the expression that computes a relation, and returns its value. Neither it nor
+// a global may use a leading slash for the whole store.
 func (a *Analysis) Follow(relation int, e syntax.Expr) Value {
 	a.relation, a.vars = relation, map[*syntax.Var]Value{}
 	return a.expr(e, nil)
 }
 
-// FollowWith is Follow for an expression whose focus is any stored node.
-func (a *Analysis) FollowWith(relation int, e syntax.Expr) Value {
-	a.relation, a.vars = relation, map[*syntax.Var]Value{}
-	return a.expr(e, a.within(a.documents(e)))
+// Everything notes that a relation may read any stored node, because of the expression at.
+func (a *Analysis) Everything(relation int, at syntax.Expr) {
+	a.relation = relation
+	a.Deep(a.documents(at))
 }
 
 func (a *Analysis) expr(e syntax.Expr, focus Value) Value {
