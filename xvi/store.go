@@ -168,7 +168,6 @@ func (s *Store) Ping(ctx context.Context) (err error) {
 func (s *Store) Close() (err error) {
 	s.closing.Do(func() {
 		s.end()
-		s.closeViews()
 		err = s.db.DB.Close()
 	})
 	return err

@@ -1,12 +1,12 @@
 package xvi
 
 import (
+	"cmp"
 	"context"
-	"iter"
-	"time"
 
+	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/store"
-	"github.com/xvid-db/xvid/internal/xerr"
+	"github.com/xvid-db/xvid/internal/view"
 )
 
 // ViewOptions say how a view is defined.
@@ -33,112 +33,133 @@ type ViewInfo struct {
 	Warnings   []string `json:"warnings,omitempty"`
 }
 
-// ReadOptions say how a view is read.
-type ReadOptions struct {
-	// Vars, Format and Indent are as in [QueryOptions].
-	Vars   map[string]string
-	Format string
-	Indent bool
-	// Offset and Limit choose a page of items. A Limit of 0 is all.
-	Offset, Limit int
-	// IfNoneMatch lists entity tags for which the result is only [Result.NotModified].
-	IfNoneMatch string
+// CreateView defines a view, in the place of the one that has its name, and builds its index. A query
+// that fails on today's documents is accepted with a warning, and reading it gives that error.
+func (c calls) CreateView(ctx context.Context, name, query string, o ViewOptions) (info ViewInfo, err error) {
+	defer edge(&err)
+	err = c.write(ctx, func(tx *store.Tx) error {
+		d, err := c.store.define(ctx, tx, name, cmp.Or(o.Lang, view.XQuery), query)
+		if err != nil {
+			return err
+		}
+		if err := d.Compiled().Err; err != nil {
+			return err
+		}
+		if err := c.store.views.refresher.Build(ctx, tx, d); err != nil {
+			return err
+		}
+		row, err := view.FindRow(ctx, tx, name)
+		if err == nil {
+			info = describe(tx, d, row)
+		}
+		return err
+	})
+	if err != nil {
+		return ViewInfo{}, err
+	}
+	return info, nil
 }
 
-// WatchOptions say how a view is watched.
-type WatchOptions struct {
-	// Vars is as in [QueryOptions].
-	Vars map[string]string
-	// After is the last version that the caller knows. 0 is the current one.
-	After int64
+// define stores a definition, whose index is yet to be built.
+func (s *Store) define(ctx context.Context, tx *store.Tx, name, lang, query string) (*view.Definition, error) {
+	if err := s.lockCatalog(ctx, tx); err != nil {
+		return nil, err
+	}
+	return s.views.engine.Define(ctx, tx, name, lang, query)
 }
 
-// Change is what one commit did to a view's result.
-type Change struct {
-	Version int64 `json:"version"`
-	Total   int64 `json:"total"`
-	// Reset says that the items are not listed, and that the view must be read again.
-	Reset bool `json:"reset,omitempty"`
-	// Removed lists positions in the result before the change, from 0.
-	Removed []int `json:"removed,omitempty"`
-	// Inserted and Changed list items with their positions after it.
-	Inserted []ItemAt `json:"inserted,omitempty"`
-	Changed  []ItemAt `json:"changed,omitempty"`
+// defineView creates a view within a transaction. One that does not compile is kept, and says so when it is read.
+func (s *Store) defineView(ctx context.Context, tx *store.Tx, name, lang, query string) error {
+	d, err := s.define(ctx, tx, name, lang, query)
+	if err != nil {
+		return err
+	}
+	return s.views.refresher.Build(ctx, tx, d)
 }
 
-// ItemAt is an item of a view and its position, from 0.
-type ItemAt struct {
-	Position int    `json:"position"`
-	XML      string `json:"xml"`
-}
-
-// RefreshEvent tells of one refresh of one view.
-type RefreshEvent struct {
-	View     string
-	Duration time.Duration
-	// Recomputed says that the view was evaluated in full.
-	Recomputed bool
-}
-
-// CacheStats measures the cache of view results.
-type CacheStats struct {
-	Hits, Misses int64
-	Bytes        int64
-}
-
-func unsupported(what string) error {
-	return export(xerr.New(xerr.Unsupported, "this xvid has no %s", what))
-}
-
-// CreateView defines a view, in the place of the one that has its name, and builds its index.
-func (c calls) CreateView(ctx context.Context, name, query string, o ViewOptions) (ViewInfo, error) {
-	return ViewInfo{}, unsupported("views")
+// lockCatalog keeps other writers from committing, and leaves the transaction no notifications.
+func (s *Store) lockCatalog(ctx context.Context, tx *store.Tx) error {
+	if err := tx.Lock(ctx, sqldb.CatalogExclusive); err != nil || len(tx.Changes) == 0 {
+		return err
+	}
+	return s.settle(ctx, tx)
 }
 
 // DropView deletes a view.
-func (c calls) DropView(ctx context.Context, name string) error { return unsupported("views") }
+func (c calls) DropView(ctx context.Context, name string) (err error) {
+	defer edge(&err)
+	return c.write(ctx, func(tx *store.Tx) error {
+		if err := tx.Lock(ctx, sqldb.CatalogExclusive); err != nil {
+			return err
+		}
+		return view.Drop(ctx, tx, name)
+	})
+}
 
-// Views lists views.
-func (c calls) Views(ctx context.Context, o ListOptions) ([]ViewInfo, error) {
-	return []ViewInfo{}, nil
+// Views lists views by name.
+func (c calls) Views(ctx context.Context, o ListOptions) (views []ViewInfo, err error) {
+	defer edge(&err)
+	page, err := o.where("name")
+	if err != nil {
+		return nil, err
+	}
+	return c.describeViews(ctx, page)
 }
 
 // DescribeView describes one view.
-func (c calls) DescribeView(ctx context.Context, name string) (ViewInfo, error) {
-	return ViewInfo{}, unsupported("views")
+func (c calls) DescribeView(ctx context.Context, name string) (_ ViewInfo, err error) {
+	defer edge(&err)
+	var views []ViewInfo
+	if store.IsName(name) {
+		views, err = c.describeViews(ctx, sqldb.SQL(" WHERE name = ?", name))
+	}
+	if len(views) == 0 {
+		return ViewInfo{}, cmp.Or(err, view.NotFound(name))
+	}
+	return views[0], nil
 }
 
-// ReadView returns what running the view's query would return now.
-func (c calls) ReadView(ctx context.Context, name string, o ReadOptions) (*Result, error) {
-	return nil, unsupported("views")
+func (c calls) describeViews(ctx context.Context, choice sqldb.Statement) ([]ViewInfo, error) {
+	if err := c.settled(ctx); err != nil {
+		return nil, err
+	}
+	views := []ViewInfo{}
+	err := c.read(ctx, func(tx *store.Tx) error {
+		catalog, err := c.store.views.engine.Catalog(ctx, tx)
+		if err != nil {
+			return err
+		}
+		return view.ListRows(ctx, tx, choice, func(name string, row *view.Row) {
+			if d := catalog.Find(name); d != nil { // within a writing transaction, another may just have added it
+				views = append(views, describe(tx, d, row))
+			}
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return views, nil
 }
 
-// Watch yields each committed change to a view, until the context ends.
-func (s *Store) Watch(ctx context.Context, name string, o WatchOptions) iter.Seq2[Change, error] {
-	return func(yield func(Change, error) bool) { yield(Change{}, unsupported("views")) }
-}
-
-// CacheStats measures this process's cache.
-func (s *Store) CacheStats() CacheStats { return CacheStats{} }
-
-// viewState is what a Store keeps for its views.
-type viewState struct{}
-
-func (s *Store) openViews()  {}
-func (s *Store) closeViews() {}
-
-// settle refreshes the views from the transaction's notifications, and after a module has changed.
-func (s *Store) settle(ctx context.Context, tx *store.Tx) error { return nil }
-
-// committed follows a commit, which in the application's transaction is not yet the real one.
-func (s *Store) committed(tx *store.Tx) {}
-
-// checkViews compares every view with a fresh evaluation.
-func (s *Store) checkViews(ctx context.Context, tx *store.Tx, repair bool) ([]Problem, error) {
-	return nil, nil
-}
-
-// defineView creates a view within a transaction.
-func (s *Store) defineView(ctx context.Context, tx *store.Tx, name, lang, query string) error {
-	return nil
+func describe(tx *store.Tx, d *view.Definition, row *view.Row) ViewInfo {
+	info := ViewInfo{
+		Name: d.Name, Lang: d.Lang, Query: d.Query, Refresh: "incremental",
+		Entries: row.Entries, Bytes: row.Bytes, Version: row.Version, Recomputes: row.Recomputes,
+	}
+	c := d.Compiled()
+	if c.Err != nil {
+		info.Refresh, info.Reason, info.Warnings = "recompute", "the definition does not compile", []string{c.Err.Error()}
+		return info
+	}
+	if c.Plan.Recompute {
+		info.Refresh, info.Reason = "recompute", c.Plan.Reason
+	}
+	if row.Fault != "" {
+		info.Warnings = append(info.Warnings, "until the documents change, the view has no index and each read runs its query: "+row.Fault)
+	} else if row.Entries == 0 {
+		if hint := namespaceHint(c.Module, tx.Dict); hint != "" {
+			info.Warnings = append(info.Warnings, hint)
+		}
+	}
+	return info
 }
