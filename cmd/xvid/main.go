@@ -35,6 +35,7 @@ func run(args []string) int {
 	case misused || !a.started:
 		fmt.Fprintf(os.Stderr, "xvid: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), cmd.CommandPath())
 		return exitUsage
+	case errors.Is(err, errReported):
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):
 		fmt.Fprintln(os.Stderr, "xvid: interrupted")
 	default:
@@ -42,6 +43,9 @@ func run(args []string) int {
 	}
 	return exitFailure
 }
+
+// errReported fails a command that has said why already.
+var errReported = errors.New("the failure was reported")
 
 // usageError is a fault in the command line that a command finds only when it runs.
 type usageError struct{ error }
@@ -79,6 +83,7 @@ func newRootCommand(a *app) *cobra.Command {
   xvid view create cheap '//car[price < 5000]'
   xvid --db postgres://app@localhost/shop serve`)
 	root.SilenceErrors, root.SilenceUsage = true, true
+	root.Version = version()
 	root.SetUsageTemplate(usageTemplate)
 	root.PersistentFlags().StringVar(&a.db, "db", "", "the `STORE`: a SQLite file or a postgres:// URL (default $XVID_DB, then xvid.db)")
 	root.PersistentFlags().BoolVar(&a.options.RelaxedSync, "relaxed-sync", false, "commit to SQLite without waiting for the disk; a power cut may lose the last commits")
