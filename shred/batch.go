@@ -2,14 +2,18 @@ package shred
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/xvid-db/xvid/internal/block"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/store"
-	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+// A batch is handed on when it has this many rows or bytes.
+const (
+	batchRows  = 48 << 10
+	batchBytes = 4 << 20
 )
 
 // batch is new rows of one document.
@@ -17,6 +21,7 @@ type batch struct {
 	blocks []block.Block
 	rows   []infoRow
 	arena  []byte // each row's Eid and val, one after the other
+	bytes  int    // of the records that were added
 }
 
 type infoRow struct {
@@ -24,22 +29,23 @@ type infoRow struct {
 	eid, val, end int32 // offsets into the arena
 }
 
-func (b *batch) addRow(path paths.ID, e, val []byte) {
+func (b *batch) addRow(p *paths.Path, e, val []byte) {
 	at := int32(len(b.arena))
 	b.arena = append(append(b.arena, e...), val...)
-	b.rows = append(b.rows, infoRow{path, at, at + int32(len(e)), int32(len(b.arena))})
+	b.rows = append(b.rows, infoRow{p.ID, at, at + int32(len(e)), int32(len(b.arena))})
 }
 
-// number returns elem_info.num for a val: its value as a double, or NaN.
-func number(val []byte) float64 {
-	if len(val) == 0 || val[0] > '9' && val[0] != 'I' || !block.IsWhole(val) {
-		return math.NaN()
-	}
-	if n, ok := xdm.ParseDouble(string(val)); ok {
-		return n
-	}
-	return math.NaN()
+func (b *batch) full() bool { return len(b.rows) >= batchRows || b.bytes+len(b.arena) >= batchBytes }
+
+func newInfoList() *sqldb.List {
+	return sqldb.NewList("path int", "did bigint", "eid blob", "val blob", "num float")
 }
+
+func newContentList() *sqldb.List {
+	return sqldb.NewList("did bigint", "eid blob", "depth int", "data blob")
+}
+
+func newCountList() *sqldb.List { return sqldb.NewList("path int", "did bigint", "n bigint") }
 
 // lists returns the rows of elem_info, in the order of its key, and those of elem_content.
 func (b *batch) lists(did int64) (info, content *sqldb.List) {
@@ -49,13 +55,13 @@ func (b *batch) lists(did int64) (info, content *sqldb.List) {
 		order[i] = uint64(r.path)<<32 | uint64(i)
 	}
 	slices.Sort(order)
-	info = sqldb.NewList("path int", "did bigint", "eid blob", "val blob", "num float").Grow(len(order))
+	info = newInfoList().Grow(len(order))
 	for _, i := range order {
 		r := b.rows[uint32(i)]
 		val := b.arena[r.val:r.end]
-		info.Int(int64(r.path)).Int(did).Bytes(b.arena[r.eid:r.val]).Bytes(val).Float(number(val))
+		info.Int(int64(r.path)).Int(did).Bytes(b.arena[r.eid:r.val]).Bytes(val).Float(block.Number(val))
 	}
-	content = sqldb.NewList("did bigint", "eid blob", "depth int", "data blob")
+	content = newContentList()
 	for _, k := range b.blocks {
 		content.Int(did).String(k.Key).Int(int64(k.Depth)).Bytes(k.Data)
 	}

@@ -1,73 +1,82 @@
 package shred
 
 import (
-	"cmp"
 	"context"
 	"io"
-	"maps"
 	"slices"
+	"time"
 
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/store"
-	"github.com/xvid-db/xvid/internal/xerr"
 	"github.com/xvid-db/xvid/internal/xmlparse"
 )
 
-const defaultMaxPaths = 1_000_000
-
 // Load parses a document into the store, as a new one or in the place of the one that was claimed, and
-// gives doc its new version. maxPaths limits the store's distinct paths; 0 is the default. After an
-// error the transaction must be undone.
-func Load(ctx context.Context, tx *store.Tx, doc *store.Document, r io.Reader, options xmlparse.Options, maxPaths int) error {
-	touched := []paths.ID{0}
+// gives doc its new version. A replacement is diffed: the nodes that it has in common with the old document
+// keep their Eids, and an identical one changes nothing. After an error the transaction must be undone.
+func Load(ctx context.Context, tx *store.Tx, doc *store.Document, r io.Reader, options xmlparse.Options) error {
+	return Build(ctx, tx, doc, func(h xmlparse.Handler) error { return xmlparse.Parse(r, h, options) })
+}
+
+// Build is Load for a document whose events come from elsewhere. produce must not use the transaction.
+func Build(ctx context.Context, tx *store.Tx, doc *store.Document, produce func(xmlparse.Handler) error) error {
 	if doc.Version != 0 {
-		old, err := clearDocument(ctx, tx, doc.Did)
+		var sp spool
+		defer sp.close()
+		d, err := sp.draft(ctx, tx, produce)
 		if err != nil {
 			return err
 		}
-		touched = append(touched, old...)
+		return install(ctx, tx, doc, d)
 	}
-	p := &pipeline{ctx: ctx, tx: tx, did: doc.Did}
-	s := newShredder(tx.Dict.Root(), p.interner(cmp.Or(maxPaths, defaultMaxPaths)), p.send)
-	defer p.wait()
-	if err := xmlparse.Parse(r, s, options); err != nil {
+	l := newLoader(ctx, tx, doc.Did)
+	defer l.wait()
+	s := &shredder{intern: l.intern, sink: l.add}
+	s.start(tx.Dict.Root(), "", "")
+	if err := produce(s); err != nil {
 		return err
 	}
-	if err := p.finish(s.finish()); err != nil {
+	return conclude(l, doc, nil, s.doctype, s.doctypeAt)
+}
+
+// overwrite puts a draft, with its own Eids, in the place of all that a document holds.
+func overwrite(ctx context.Context, tx *store.Tx, doc *store.Document, d *draft) (err error) {
+	var old []paths.ID
+	if doc.Version != 0 {
+		if old, err = clearDocument(ctx, tx, doc.Did); err != nil {
+			return err
+		}
+	}
+	l := newLoader(ctx, tx, doc.Did)
+	defer l.wait()
+	if err := d.open(tx.Dict, "").Drain(l.add); err != nil {
 		return err
 	}
-	counts := sqldb.NewList("path int", "did bigint", "n bigint")
-	for _, id := range slices.Sorted(maps.Keys(s.tallies)) {
-		counts.Int(int64(id)).Int(doc.Did).Int(s.tallies[id].n)
-		touched = append(touched, id)
-	}
-	if err := tx.Insert(ctx, "elem_count", counts); err != nil {
+	return conclude(l, doc, old, d.doctype, d.doctypeAt)
+}
+
+// conclude ends the load of a whole document, which was on the old paths before.
+func conclude(l *loader, doc *store.Document, old []paths.ID, doctype, doctypeAt string) error {
+	used, err := l.finish()
+	if err != nil {
 		return err
 	}
-	if err := tx.SavePaths(ctx); err != nil {
-		return err
-	}
+	notifyWhole(l.tx, doc.Did, append(old, used...))
+	return describe(l.ctx, l.tx, doc, doctype, doctypeAt)
+}
+
+func notifyWhole(tx *store.Tx, did int64, touched []paths.ID) {
+	touched = append(touched, 0)
 	slices.Sort(touched)
-	tx.Notify(store.Change{Did: doc.Did, Paths: slices.Compact(touched)})
-	return describe(ctx, tx, doc, s.doctype, s.doctypeAt)
+	tx.Notify(store.Change{Did: did, Paths: slices.Compact(touched)})
 }
 
-// describe gives a document that was loaded its DOCTYPE and a new version.
-func describe(ctx context.Context, tx *store.Tx, doc *store.Document, doctype, at string) (err error) {
-	if doctype != doc.Doctype || at != doc.DoctypeAt {
-		doc.Doctype, doc.DoctypeAt = doctype, at
-		err = tx.Exec(ctx, sqldb.SQL("UPDATE xvid_doc SET doctype = ?, doctype_at = ? WHERE did = ?", doctype, sqldb.Blob(at), doc.Did))
-	}
-	if err == nil {
-		doc.Version, err = tx.Touch(ctx, doc.Did)
-	}
-	return err
-}
-
-func tooManyPaths(limit int) error {
-	return xerr.New(xerr.Limit, "the store would have more than %d distinct paths", limit).
-		WithHint("raise --max-paths if names or namespace prefixes really vary that much")
+// describe gives a document that has changed its DOCTYPE and a new version.
+func describe(ctx context.Context, tx *store.Tx, doc *store.Document, doctype, at string) error {
+	doc.Version, doc.Modified = store.Stamp(), time.UnixMilli(time.Now().UnixMilli())
+	doc.Doctype, doc.DoctypeAt = doctype, at
+	return tx.Save(ctx, doc)
 }
 
 // Remove deletes a document that the transaction has locked.
@@ -76,28 +85,23 @@ func Remove(ctx context.Context, tx *store.Tx, doc *store.Document) error {
 	if err != nil {
 		return err
 	}
-	old = append(old, 0)
-	slices.Sort(old)
-	tx.Notify(store.Change{Did: doc.Did, Paths: old})
+	notifyWhole(tx, doc.Did, old)
 	return tx.Exec(ctx, sqldb.SQL("DELETE FROM xvid_doc WHERE did = ?", doc.Did))
 }
 
 // clearDocument deletes a document's nodes, and returns their paths.
 func clearDocument(ctx context.Context, tx *store.Tx, did int64) ([]paths.ID, error) {
 	var old []paths.ID
-	list := sqldb.NewList("path int")
+	keys := sqldb.NewList("path int", "did bigint")
 	err := tx.Query(ctx, sqldb.SQL("DELETE FROM elem_count WHERE did = ? RETURNING path", did), func(r sqldb.Row) error {
 		old = append(old, paths.ID(r.Int(0)))
-		list.Int(r.Int(0))
+		keys.Int(r.Int(0)).Int(did)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	err = list.Chunks(func(part *sqldb.List) error {
-		return tx.Exec(ctx, sqldb.WithList(tx.Dialect, "DELETE FROM elem_info WHERE path IN (SELECT path FROM {list}) AND did = ?", part, did))
-	})
-	if err != nil {
+	if err := sqldb.ExecByKey(ctx, tx.Dialect, tx, sqldb.SQL("DELETE FROM elem_info"), keys); err != nil {
 		return nil, err
 	}
 	return old, tx.Exec(ctx, sqldb.SQL("DELETE FROM elem_content WHERE did = ?", did))

@@ -11,36 +11,33 @@ import (
 	"github.com/xvid-db/xvid/internal/xmlparse"
 )
 
-// A batch is handed on when it has this many rows or bytes.
-const (
-	batchRows  = 48 << 10
-	batchBytes = 4 << 20
-)
+// maxNodeEid leaves room below a node for the labels of its attributes, and of its texts and their pieces.
+const maxNodeEid = eid.MaxLength - 24
 
-// shredder is the xmlparse.Handler that labels a document's nodes and makes their rows.
+// interner returns the path that extends parent by step, and adds it if it is new.
+type interner func(parent *paths.Path, step paths.Step) (*paths.Path, error)
+
+// shredder is the xmlparse.Handler that gives nodes their paths and Eids.
 type shredder struct {
-	intern func(parent *paths.Path, step paths.Step) (*paths.Path, error)
-	emit   func(*batch) error
+	intern interner
+	sink   block.Sink
+	places map[paths.ID]*place
 
 	doctype, doctypeAt string
-	tallies            map[paths.ID]*tally
 
-	open   []frame // the document node, and the elements that have not ended
+	open   []frame // the node that it started below, and the elements that have not ended
+	label  string  // of the next node, unless that is counted
+	record block.Record
 	eid    []byte
 	text   []byte // of the text node being read, less the pieces that are written
 	pieces int64
-	val    []byte // the start of the last text node
-	writer block.Writer
-	batch  *batch
-	bytes  int
 }
 
-// tally counts the nodes on a path, and remembers the paths below it by the parser's own names.
-type tally struct {
+// place remembers the paths below a path by the parser's own names, which are quicker to look up.
+type place struct {
 	path  *paths.Path
-	n     int64
-	text  *tally
-	named map[namedStep]*tally
+	text  *place
+	named map[namedStep]*place
 }
 
 type namedStep struct {
@@ -50,60 +47,69 @@ type namedStep struct {
 }
 
 type frame struct {
-	tally    *tally
+	place    *place
 	end      int // the length of its Eid
 	children int64
-	mixed    bool // it has a child that is no text
 }
 
-func newShredder(root *paths.Path, intern func(*paths.Path, paths.Step) (*paths.Path, error), emit func(*batch) error) *shredder {
-	return &shredder{
-		intern: intern, emit: emit, tallies: map[paths.ID]*tally{},
-		open: []frame{{tally: &tally{path: root}}}, batch: &batch{},
+// start prepares for one node with a label below a parent, or with no label for all the parent's children.
+func (s *shredder) start(parent *paths.Path, parentEid, label string) {
+	s.open = append(s.open[:0], frame{place: s.placeOf(parent), end: len(parentEid)})
+	s.eid, s.label = append(s.eid[:0], parentEid...), label
+}
+
+func (s *shredder) placeOf(p *paths.Path) *place {
+	found := s.places[p.ID]
+	if found == nil {
+		if s.places == nil {
+			s.places = map[paths.ID]*place{}
+		}
+		found = &place{path: p}
+		s.places[p.ID] = found
 	}
+	return found
 }
 
-func (s *shredder) below(parent *tally, step paths.Step) (*tally, error) {
+func (s *shredder) below(parent *place, step paths.Step) (*place, error) {
 	p, err := s.intern(parent.path, step)
 	if err != nil {
 		return nil, err
 	}
-	if s.tallies[p.ID] == nil {
-		s.tallies[p.ID] = &tally{path: p}
-	}
-	return s.tallies[p.ID], nil
+	return s.placeOf(p), nil
 }
 
-func (s *shredder) named(parent *tally, step namedStep) (*tally, error) {
+func (s *shredder) named(parent *place, step namedStep) (*place, error) {
 	const remembered = 1024 // the parser does not promise one pointer for each name
-	if t := parent.named[step]; t != nil {
-		return t, nil
+	if found := parent.named[step]; found != nil {
+		return found, nil
 	}
-	t, err := s.below(parent, paths.Step{Kind: step.kind, Role: step.role, Name: *step.name})
+	found, err := s.below(parent, paths.Step{Kind: step.kind, Role: step.role, Name: *step.name})
 	if parent.named == nil {
-		parent.named = map[namedStep]*tally{}
+		parent.named = map[namedStep]*place{}
 	}
 	if len(parent.named) < remembered {
-		parent.named[step] = t
+		parent.named[step] = found
 	}
-	return t, err
+	return found, err
 }
 
 func (s *shredder) top() *frame { return &s.open[len(s.open)-1] }
 
 // child labels the next child of the open element and writes its record.
-func (s *shredder) child(t *tally, value []byte) {
+func (s *shredder) child(at *place, value []byte) error {
 	f := s.top()
-	s.eid = eid.AppendChild(s.eid[:f.end], f.children)
+	if s.label != "" {
+		s.eid, s.label = append(s.eid[:f.end], s.label...), ""
+	} else {
+		s.eid = eid.AppendChild(s.eid[:f.end], f.children)
+	}
 	f.children++
-	f.mixed = f.mixed || t.path.Kind != xdm.TextNode
-	s.record(t, f.end, value)
+	return s.write(at, s.eid, f.end, value, false)
 }
 
-func (s *shredder) record(t *tally, labelAt int, value []byte) {
-	t.n++
-	s.bytes += len(value)
-	s.writer.Add(t.path, s.eid, labelAt, value, false)
+func (s *shredder) write(at *place, e []byte, label int, value []byte, piece bool) error {
+	s.record = block.Record{Path: at.path, Eid: e, Value: value, Label: int32(label), Piece: piece}
+	return s.sink(&s.record)
 }
 
 func (s *shredder) Doctype(text string) error {
@@ -115,47 +121,49 @@ func (s *shredder) StartElement(name *xdm.Name, declared []xdm.Namespace, attrs 
 	if err := s.endText(); err != nil {
 		return err
 	}
-	var t *tally
+	var element *place
 	var err error
 	if len(declared) == 0 {
-		t, err = s.named(s.top().tally, namedStep{name: name, kind: xdm.ElementNode})
+		element, err = s.named(s.top().place, namedStep{name: name, kind: xdm.ElementNode})
 	} else {
-		t, err = s.below(s.top().tally, paths.Step{Kind: xdm.ElementNode, Name: *name, Declared: paths.Declare(declared)})
+		element, err = s.below(s.top().place, paths.Step{Kind: xdm.ElementNode, Name: *name, Declared: paths.Declare(declared)})
 	}
 	if err != nil {
 		return err
 	}
-	s.child(t, nil)
-	end := len(s.eid)
-	if end > eid.MaxLength-16 { // leaves room for the labels of its attributes and texts
-		return xerr.New(xerr.Limit, "the element %s lies too deep to be stored (depth %d)", name, len(s.open))
+	if err := s.child(element, nil); err != nil {
+		return err
 	}
-	s.open = append(s.open, frame{tally: t, end: end})
+	end := len(s.eid)
+	if end > maxNodeEid {
+		if end > 2*element.path.Depth {
+			return eidTooLong()
+		}
+		return xerr.New(xerr.Limit, "the element %s lies too deep to be stored (depth %d)", name, element.path.Depth)
+	}
+	s.open = append(s.open, frame{place: element, end: end})
 	for i, a := range attrs {
-		at, err := s.named(t, namedStep{a.Name, xdm.AttributeNode, a.Role})
+		at, err := s.named(element, namedStep{a.Name, xdm.AttributeNode, a.Role})
 		if err != nil {
 			return err
 		}
 		s.eid = eid.AppendAttribute(s.eid[:end], int64(i))
-		s.record(at, end, a.Value)
-		s.val = block.AppendVal(s.val[:0], a.Value, true)
-		s.batch.addRow(at.path.ID, s.eid, s.val)
+		if err := s.write(at, s.eid, end, a.Value, false); err != nil {
+			return err
+		}
 	}
-	s.val = s.val[:0]
 	return nil
 }
 
+func eidTooLong() error {
+	return xerr.New(xerr.Limit, "there is no room for a node at this place: its Eid would pass %d bytes", maxNodeEid).
+		WithHint("xvid compact gives every node a short Eid again")
+}
+
 func (s *shredder) EndElement() error {
-	if err := s.endText(); err != nil {
-		return err
-	}
-	f := s.top()
-	if f.mixed {
-		s.val = append(s.val[:0], block.Partial...)
-	}
-	s.batch.addRow(f.tally.path.ID, s.eid[:f.end], s.val)
+	err := s.endText()
 	s.open = s.open[:len(s.open)-1]
-	return s.spill()
+	return err
 }
 
 func (s *shredder) Text(piece []byte) error {
@@ -168,33 +176,26 @@ func (s *shredder) Text(piece []byte) error {
 		if err := s.writeText(); err != nil {
 			return err
 		}
-		if err := s.spill(); err != nil {
-			return err
-		}
 	}
 	s.text = append(s.text, piece...)
 	return nil
 }
 
 func (s *shredder) writeText() (err error) {
-	f := s.top()
-	if f.tally.text == nil {
-		if f.tally.text, err = s.below(f.tally, paths.Step{Kind: xdm.TextNode}); err != nil {
+	parent := s.top().place
+	if parent.text == nil {
+		if parent.text, err = s.below(parent, paths.Step{Kind: xdm.TextNode}); err != nil {
 			return err
 		}
 	}
 	if s.pieces == 0 {
-		if !f.mixed {
-			s.val = block.AppendVal(s.val[:0], s.text, true)
-		}
-		s.child(f.tally.text, s.text)
+		err = s.child(parent.text, s.text)
 	} else {
-		s.bytes += len(s.text)
-		s.writer.Add(f.tally.text.path, eid.AppendChild(s.eid, s.pieces), len(s.eid), s.text, true)
+		err = s.write(parent.text, eid.AppendChild(s.eid, s.pieces), len(s.eid), s.text, true)
 	}
 	s.text = s.text[:0]
 	s.pieces++
-	return nil
+	return err
 }
 
 func (s *shredder) endText() (err error) {
@@ -213,35 +214,13 @@ func (s *shredder) Instruction(target string, text []byte) error {
 	return s.leaf(paths.Step{Kind: xdm.InstructionNode, Name: xdm.Name{Local: target}}, text)
 }
 
-func (s *shredder) leaf(step paths.Step, text []byte) error {
+func (s *shredder) leaf(step paths.Step, value []byte) error {
 	if err := s.endText(); err != nil {
 		return err
 	}
-	t, err := s.below(s.top().tally, step)
+	at, err := s.below(s.top().place, step)
 	if err != nil {
 		return err
 	}
-	s.child(t, text)
-	return s.spill()
-}
-
-// spill hands the batch on if it is full.
-func (s *shredder) spill() error {
-	if len(s.batch.rows) < batchRows && s.bytes+len(s.batch.arena) < batchBytes && len(s.writer.Blocks) < batchBytes/block.Size {
-		return nil
-	}
-	return s.emit(s.take())
-}
-
-func (s *shredder) take() *batch {
-	full := s.batch
-	full.blocks, s.writer.Blocks = s.writer.Blocks, nil
-	s.batch, s.bytes = &batch{}, 0
-	return full
-}
-
-// finish returns the last batch.
-func (s *shredder) finish() *batch {
-	s.writer.Close()
-	return s.take()
+	return s.child(at, value)
 }

@@ -132,7 +132,7 @@ func (c calls) Load(ctx context.Context, name string, r io.Reader, o LoadOptions
 		if err := precondition(doc, o.IfMatch, o.IfNoneMatch); err != nil {
 			return err
 		}
-		if err := shred.Load(ctx, tx, doc, input, parsing, limits.Paths); err != nil {
+		if err := shred.Load(ctx, tx, doc, input, parsing); err != nil {
 			return err
 		}
 		info = DocInfo{name, docTag(doc.Version), time.Now().Truncate(time.Millisecond), created}

@@ -143,7 +143,7 @@ func OpenDB(ctx context.Context, pool *sql.DB, o Options) (_ *Store, err error) 
 }
 
 func open(ctx context.Context, db sqldb.DB, o Options) (*Store, error) {
-	s := &Store{db: &store.Store{DB: db}, options: o, programs: newProgramCache()}
+	s := &Store{db: &store.Store{DB: db, MaxPaths: o.Limits.Paths}, options: o, programs: newProgramCache()}
 	s.calls = calls{store: s}
 	s.life, s.end = context.WithCancel(context.Background())
 	err := o.Limits.check()

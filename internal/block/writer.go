@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/binary"
 
-	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/xdm"
 )
 
@@ -67,20 +66,23 @@ func Plain(value []byte, kind xdm.NodeKind) bool {
 	return kinds&mayControl == 0 || !bytes.ContainsFunc(value, func(r rune) bool { return r >= 0x80 && r <= 0x9F || r == 0x2028 })
 }
 
-// Add appends the record of the node with Eid e, whose last label starts at labelAt.
-func (w *Writer) Add(p *paths.Path, e []byte, labelAt int, value []byte, piece bool) {
-	size := w.Size
+// Size returns about how many bytes the record takes in a block.
+func (r *Record) Size() int { return len(r.Eid) - int(r.Label) + len(r.Value) + 3 }
+
+// Add appends a record.
+func (w *Writer) Add(r *Record) {
+	p, value, size := r.Path, r.Value, w.Size
 	if size == 0 {
 		size = Size
 	}
-	if w.count > 0 && len(w.key)+len(w.data)+len(value)+len(e)-labelAt+4 > size {
+	if w.count > 0 && len(w.key)+len(w.data)+r.Size() >= size {
 		w.Close()
 	}
 	if w.count == 0 {
-		w.key, w.depth = string(e), p.Depth
+		w.key, w.depth = string(r.Eid), p.Depth
 	}
 	w.count, w.depth = w.count+1, min(w.depth, p.Depth)
-	w.data = append(binary.AppendUvarint(w.data, uint64(p.ID)<<1|bit(piece)), e[labelAt:]...)
+	w.data = append(binary.AppendUvarint(w.data, uint64(p.ID)<<1|bit(r.Piece)), r.Eid[r.Label:]...)
 	if p.Kind != xdm.ElementNode {
 		w.data = binary.AppendUvarint(w.data, uint64(len(value))<<1|bit(Plain(value, p.Kind)))
 		w.data = append(w.data, value...)

@@ -38,7 +38,7 @@ func load(t testing.TB, s *store.Store, documents ...document) *fixture {
 	for _, d := range documents {
 		doc, _, err := tx.Claim(t.Context(), d.name)
 		must(t, err)
-		must(t, shred.Load(t.Context(), tx, doc, strings.NewReader(d.xml), xmlparse.Options{}, 0))
+		must(t, shred.Load(t.Context(), tx, doc, strings.NewReader(d.xml), xmlparse.Options{}))
 		node, err := tree.Parse(strings.NewReader(d.xml), xmlparse.Options{})
 		must(t, err)
 		f.trees = append(f.trees, namedTree{d.name, node})

@@ -3,6 +3,7 @@ package sqldb
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -154,6 +155,22 @@ func WithList(d Dialect, text string, rows *List, args ...any) Statement {
 func InsertFromList(ctx context.Context, d Dialect, tx Tx, table string, rows *List, suffix string) error {
 	text := "INSERT INTO " + table + " (" + rows.Names() + ") SELECT * FROM {list} WHERE l." + rows.Columns[0].Name + " IS NOT NULL " + suffix
 	return rows.Chunks(func(part *List) error { return tx.Exec(ctx, WithList(d, text, part)) })
+}
+
+// ExecByKey runs an UPDATE or DELETE, which lacks its WHERE, on the rows that have one of the keys.
+func ExecByKey(ctx context.Context, d Dialect, tx Tx, s Statement, keys *List) error {
+	return keys.Chunks(func(part *List) error {
+		args := slices.Clip(s.Args)
+		if part.Len() > 1 {
+			list, names := d.List("l", part), part.Names()
+			return tx.Exec(ctx, Statement{s.SQL + " WHERE (" + names + ") IN (SELECT " + names + " FROM " + list.SQL + ")", append(args, list.Args...)})
+		}
+		text, word := s.SQL, " WHERE "
+		for i := range part.Columns {
+			text, word, args = text+word+part.Columns[i].Name+" = ?", " AND ", append(args, part.Columns[i].Value(0))
+		}
+		return tx.Exec(ctx, Statement{text, args})
+	})
 }
 
 // ExecAll runs statements that take no values.

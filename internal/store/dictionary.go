@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -8,7 +9,11 @@ import (
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/xdm"
+	"github.com/xvid-db/xvid/internal/xerr"
 )
+
+// DefaultMaxPaths is the most distinct paths that a store has, unless it says otherwise.
+const DefaultMaxPaths = 1_000_000
 
 type stampedDict struct {
 	stamp int64
@@ -70,6 +75,10 @@ func (tx *Tx) Intern(ctx context.Context, parent *paths.Path, step paths.Step) (
 	if p := tx.Dict.Find(parent, step); p != nil {
 		return p, nil
 	}
+	if limit := cmp.Or(tx.store.MaxPaths, DefaultMaxPaths); tx.Dict.Len() >= limit {
+		return nil, xerr.New(xerr.Limit, "the store would have more than %d distinct paths", limit).
+			WithHint("xvid compact drops the paths that are no longer used; raise --max-paths if names or prefixes really vary that much")
+	}
 	if tx.ownsDict {
 		return tx.Dict.Add(tx.Dict.Next(), parent, step), nil
 	}
@@ -105,3 +114,6 @@ func (tx *Tx) SavePaths(ctx context.Context) error {
 	tx.PathStamp = Stamp()
 	return tx.Exec(ctx, sqldb.SQL("UPDATE xvid_state SET value = ? WHERE name = 'paths'", tx.PathStamp))
 }
+
+// OwnsDict reports whether the transaction has locked the dictionary.
+func (tx *Tx) OwnsDict() bool { return tx.ownsDict }

@@ -89,13 +89,25 @@ func (tx *Tx) Claim(ctx context.Context, name string) (doc *Document, created bo
 			return nil
 		})
 	}
+	if created && err == nil && tx.Dialect.SideBySide() {
+		err = tx.Sync(ctx) // a compaction may have dropped paths while the insert waited
+	}
 	return doc, created, err
 }
 
-// Touch gives a locked document a new version, and returns it.
-func (tx *Tx) Touch(ctx context.Context, did int64) (int64, error) {
-	version := Stamp()
-	return version, tx.Exec(ctx, sqldb.SQL("UPDATE xvid_doc SET version = ?, modified = ? WHERE did = ?", version, time.Now().UnixMilli(), did))
+// Touch gives locked documents a new version.
+func (tx *Tx) Touch(ctx context.Context, dids []int64) error {
+	keys := sqldb.NewList("did bigint")
+	for _, did := range dids {
+		keys.Int(did)
+	}
+	return sqldb.ExecByKey(ctx, tx.Dialect, tx, sqldb.SQL("UPDATE xvid_doc SET version = ?, modified = ?", Stamp(), time.Now().UnixMilli()), keys)
+}
+
+// Save writes the version, time and DOCTYPE of a locked document.
+func (tx *Tx) Save(ctx context.Context, doc *Document) error {
+	return tx.Exec(ctx, sqldb.SQL("UPDATE xvid_doc SET version = ?, modified = ?, doctype = ?, doctype_at = ? WHERE did = ?",
+		doc.Version, doc.Modified.UnixMilli(), doc.Doctype, sqldb.Blob(doc.DoctypeAt), doc.Did))
 }
 
 // Documents lists up to limit documents whose names have a prefix, in the store's order, from the one

@@ -13,6 +13,8 @@ import (
 // Store is a migrated database. It is safe across goroutines.
 type Store struct {
 	DB sqldb.DB
+	// MaxPaths limits the distinct paths. Zero means DefaultMaxPaths.
+	MaxPaths int
 
 	mu    sync.Mutex
 	dicts [3]stampedDict // newest first; older snapshots may still ask for the others
