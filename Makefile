@@ -1,0 +1,20 @@
+.PHONY: build test lint fuzz ci
+
+build:
+	go build -o bin/xvid ./cmd/xvid
+
+test:
+	go test ./...
+
+lint:
+	golangci-lint run ./...
+
+# Runs each fuzz target in turn.
+FUZZTIME ?= 30s
+fuzz:
+	@grep -roE --include='*_test.go' '^func Fuzz\w+' . | while IFS=': ' read -r file _ target; do \
+		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; \
+	done
+
+ci:
+	.ci/run
