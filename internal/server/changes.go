@@ -3,9 +3,11 @@ package server
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -35,7 +37,10 @@ func watchView(x *exchange) error {
 	// This finds a wrong name or variable while it can still be the answer. It also fixes where the stream
 	// starts before the client hears anything, so whatever the client then commits is in it.
 	x.startClock()
-	current, err := x.s.store.ReadView(x.ctx, name, xvi.ReadOptions{Vars: x.vars, Limit: 1, IfNoneMatch: "*"})
+	current, err := x.s.store.ReadView(x.ctx, name, xvi.ReadOptions{Vars: x.vars, Limit: 1})
+	if failsOnData(err) {
+		current, err = x.s.store.ReadView(x.ctx, name, xvi.ReadOptions{IfNoneMatch: "*"})
+	}
 	if err != nil {
 		return err
 	}
@@ -71,6 +76,12 @@ func watchView(x *exchange) error {
 		}
 	}
 	return nil
+}
+
+// failsOnData reports whether an update might mend a view's error, so that it is worth watching.
+func failsOnData(err error) bool {
+	e, ok := errors.AsType[*xvi.Error](err)
+	return ok && e.Code != "XPDY0002" && !strings.HasPrefix(e.Code, "XVID_")
 }
 
 // eventStream writes server-sent events, from any goroutine.
