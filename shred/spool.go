@@ -50,31 +50,51 @@ func (sp *spool) close() {
 
 // draft shreds a document. It adds the new paths to the transaction's dictionary.
 func (sp *spool) draft(ctx context.Context, tx *store.Tx, produce func(xmlparse.Handler) error) (*draft, error) {
+	s := &shredder{intern: internIn(ctx, tx)}
+	d, err := sp.collect(ctx, func(sink block.Sink) error {
+		s.sink = sink
+		s.start(tx.Dict.Root(), "", "")
+		return produce(s)
+	})
+	if err == nil {
+		d.doctype, d.doctypeAt = s.doctype, s.doctypeAt
+	}
+	return d, err
+}
+
+// copy makes a draft of a stored document, with the Eids that it has.
+func (sp *spool) copy(ctx context.Context, tx *store.Tx, doc *store.Document) (*draft, error) {
+	d, err := sp.collect(ctx, tx.Scan(ctx, doc.Did, "").Drain)
+	if err == nil {
+		d.doctype, d.doctypeAt = doc.Doctype, doc.DoctypeAt
+	}
+	return d, err
+}
+
+func (sp *spool) collect(ctx context.Context, produce func(block.Sink) error) (*draft, error) {
 	d, w := &draft{spool: sp}, block.Writer{Size: spoolBlock}
 	keep := func() error {
 		for _, b := range w.Blocks {
 			kept, err := sp.keep(b)
 			if err != nil {
-				return fmt.Errorf("set the new document aside in a temporary file: %w", err)
+				return fmt.Errorf("set the document aside in a temporary file: %w", err)
 			}
 			d.blocks = append(d.blocks, kept)
 		}
 		w.Blocks = w.Blocks[:0]
 		return ctx.Err()
 	}
-	s := &shredder{intern: internIn(ctx, tx), sink: func(r *block.Record) error {
+	err := produce(func(r *block.Record) error {
 		d.records, d.longest = d.records+1, max(d.longest, len(r.Eid))
 		if w.Add(r); len(w.Blocks) == 0 {
 			return nil
 		}
 		return keep()
-	}}
-	s.start(tx.Dict.Root(), "", "")
-	if err := produce(s); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
 	w.Close()
-	d.doctype, d.doctypeAt = s.doctype, s.doctypeAt
 	return d, keep()
 }
 

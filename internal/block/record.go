@@ -1,6 +1,8 @@
 package block
 
 import (
+	"unicode/utf8"
+
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/xdm"
 	"github.com/xvid-db/xvid/internal/xmlparse"
@@ -13,6 +15,20 @@ type Record struct {
 	Value []byte
 	Label int32 // where the last label starts in Eid
 	Piece bool  // Value goes on from the text before
+}
+
+// IsText reports whether a record may have a value: UTF-8 of the characters that XML allows.
+func IsText(value []byte) bool {
+	for i := 0; i < len(value); i++ {
+		if b := value[i]; b >= ' ' && b < utf8.RuneSelf {
+			continue
+		}
+		r, size := utf8.DecodeRune(value[i:])
+		if i += size - 1; !xdm.IsXMLChar(r) || r == utf8.RuneError && size == 1 {
+			return false
+		}
+	}
+	return true
 }
 
 // Sink takes records in document order. It must copy what it keeps.

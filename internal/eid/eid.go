@@ -130,3 +130,16 @@ func Near(a, b string, levels int, gap int64) bool {
 	high, _ := number(b)
 	return high-low <= 2*(gap+1)
 }
+
+// IsLabel reports whether s is one whole label, made of the bytes that a label can have.
+func IsLabel(s []byte) bool {
+	if len(s) == 0 || LabelLength(s) != len(s) {
+		return false
+	}
+	for i, b := range s {
+		if b == 0xFF || b < firstDigit && (b != attributeMark || i > 0) {
+			return false
+		}
+	}
+	return true
+}

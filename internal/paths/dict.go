@@ -61,11 +61,16 @@ func (d *Dict) IsLeaf(p *Path) bool {
 	return d.below[p.ID].kinds&^(1<<xdm.TextNode|1<<xdm.AttributeNode) == 0
 }
 
-// Add enters a path under an ID that is at least Next.
-func (d *Dict) Add(id ID, parent *Path, step Step) *Path {
+// Reserve keeps an ID from being given out.
+func (d *Dict) Reserve(id ID) {
 	for d.Next() <= id {
 		d.byID, d.below = append(d.byID, nil), append(d.below, below{})
 	}
+}
+
+// Add enters a path under an ID that is at least Next.
+func (d *Dict) Add(id ID, parent *Path, step Step) *Path {
+	d.Reserve(id)
 	p := newPath(id, parent, step)
 	d.byID[id], d.index[key{parent.ID, step}] = p, p
 	b := &d.below[parent.ID]

@@ -65,6 +65,18 @@ func newPath(id ID, parent *Path, step Step) *Path {
 // HasRow reports whether nodes on the path have a row in elem_info.
 func (p *Path) HasRow() bool { return p.Kind == xdm.ElementNode || p.Kind == xdm.AttributeNode }
 
+// Admits reports whether a stored node on the path can have a child or attribute of a kind.
+func (p *Path) Admits(kind xdm.NodeKind) bool {
+	switch kind {
+	case xdm.ElementNode, xdm.CommentNode, xdm.InstructionNode:
+		return p.Kind == xdm.ElementNode || p.Kind == xdm.DocumentNode
+	case xdm.AttributeNode, xdm.TextNode:
+		return p.Kind == xdm.ElementNode
+	default:
+		return false
+	}
+}
+
 // Ancestor returns the ancestor at a depth, or p when it is no deeper.
 func (p *Path) Ancestor(depth int) *Path {
 	for p.Depth > depth {

@@ -81,6 +81,12 @@ func (db *DB) Close() error {
 	return nil
 }
 
+// Vacuum implements sqldb.Vacuumer. Unlike VACUUM FULL, it keeps nobody waiting.
+func (db *DB) Vacuum(ctx context.Context) error {
+	_, err := db.pool.Exec(ctx, "VACUUM (ANALYZE) "+strings.Join(sqldb.Tables, ", "))
+	return err
+}
+
 // Begin implements sqldb.DB. Nothing is sent before the first query.
 func (db *DB) Begin(ctx context.Context, mode sqldb.Mode) (sqldb.Tx, error) {
 	conn, err := db.pool.Acquire(ctx)

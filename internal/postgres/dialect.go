@@ -124,6 +124,7 @@ func (Dialect) Lock(lock sqldb.Lock) []string {
 		sqldb.MigrationLock:    "SELECT pg_advisory_xact_lock(2021026148, hashtext(current_schema()))",
 		sqldb.CatalogShared:    "SELECT pg_advisory_xact_lock_shared(2021026149, hashtext(current_schema()))",
 		sqldb.CatalogExclusive: "SELECT pg_advisory_xact_lock(2021026149, hashtext(current_schema()))",
+		sqldb.AllDocuments:     "LOCK TABLE xvid_doc IN EXCLUSIVE MODE",
 	}[lock]}
 }
 
@@ -151,6 +152,9 @@ func (d Dialect) Materialization() []string {
 func (Dialect) Bulk() (before, after []string) {
 	return nil, []string{"ANALYZE (SKIP_LOCKED) elem_info, elem_content"}
 }
+
+// Integrity implements sqldb.Dialect. It is left to the server's checksums and to amcheck.
+func (Dialect) Integrity(string) (check, reindex []string) { return nil, nil }
 
 // Channel is where commits that change a view are announced.
 const Channel = "xvid"

@@ -21,6 +21,18 @@ type DB interface {
 	Close() error
 }
 
+// Vacuumer is a DB that can tidy up after a large transaction.
+type Vacuumer interface {
+	// Vacuum frees the space of deleted rows. It changes nothing in an application's tables.
+	Vacuum(ctx context.Context) error
+}
+
+// Tables are those of a store.
+var Tables = []string{
+	"elem_content", "elem_count", "elem_info", "elem_path", "xvid_change", "xvid_doc", "xvid_entry", "xvid_migrations",
+	"xvid_module", "xvid_state", "xvid_total", "xvid_view",
+}
+
 // Tx is a transaction, for one goroutine at a time.
 type Tx interface {
 	// Query calls each for every row. each must not use the transaction.
@@ -74,6 +86,8 @@ const (
 	CatalogShared
 	// CatalogExclusive keeps every other writer from committing.
 	CatalogExclusive
+	// AllDocuments keeps every other writer from locking, adding or removing a document.
+	AllDocuments
 )
 
 // Dialect says what differs between the databases. A method that returns statements returns none
@@ -108,6 +122,9 @@ type Dialect interface {
 	Materialization() []string
 	// Bulk returns what to run before and after a load that at least doubles elem_info.
 	Bulk() (before, after []string)
+	// Integrity returns the queries whose rows describe damage to a table's pages and indexes, and the
+	// statements that build its indexes again.
+	Integrity(table string) (check, reindex []string)
 	// Wake returns the statements that wake watchers when the transaction commits.
 	Wake() []string
 }

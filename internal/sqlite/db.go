@@ -128,7 +128,15 @@ func (d *db) release(c *conn, mode sqldb.Mode) {
 }
 
 func (d *db) Begin(ctx context.Context, mode sqldb.Mode) (sqldb.Tx, error) {
-	begin := Dialect.Begin(mode)
+	t, err := d.begin(ctx, mode, Dialect.Begin(mode))
+	if err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// begin takes a connection, and for a writer the turn, and runs statements on it.
+func (d *db) begin(ctx context.Context, mode sqldb.Mode, begin []string) (*tx, error) {
 	if mode != sqldb.Write {
 		mode = sqldb.Read
 	} else {

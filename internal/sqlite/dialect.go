@@ -84,3 +84,8 @@ func (dialect) Materialization() []string {
 func (dialect) Bulk() (before, after []string) {
 	return []string{"DROP INDEX elem_info_val"}, []string{"CREATE INDEX elem_info_val ON elem_info (val, path)"}
 }
+
+func (dialect) Integrity(table string) (check, reindex []string) {
+	return []string{"SELECT integrity_check FROM pragma_integrity_check('" + table + "') WHERE integrity_check <> 'ok' LIMIT 3"},
+		[]string{"REINDEX " + table}
+}

@@ -3,9 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
-	"fmt"
 
-	"github.com/xvid-db/xvid/internal/block"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/xdm"
@@ -46,27 +44,62 @@ func (tx *Tx) useDict(ctx context.Context, stamp int64) error {
 		tx.Dict, tx.PathStamp = dict, stamp
 		return nil
 	}
-	// The stamp comes with the paths, because a writer's next statement may see a later one.
-	dict := paths.New()
-	err := tx.Query(ctx, sqldb.SQL(`SELECT path, parent, kind, role, space, prefix, local, declared,
-		(SELECT value FROM xvid_state WHERE name = 'paths') FROM elem_path ORDER BY path`), func(r sqldb.Row) error {
-		id, parent := paths.ID(r.Int(0)), dict.Get(paths.ID(r.Int(1)))
-		if parent == nil || id < dict.Next() {
-			return fmt.Errorf("%w: path %d has no parent", block.ErrCorrupt, id)
-		}
-		dict.Add(id, parent, paths.Step{
-			Kind: xdm.NodeKind(r.Int(2)), Role: xdm.Role(r.Int(3)),
-			Name: xdm.Name{Space: r.String(4), Prefix: r.String(5), Local: r.String(6)}, Declared: r.String(7),
-		})
-		stamp = r.Int(8)
-		return nil
-	})
+	dict, later, err := tx.ReadDict(ctx, nil)
 	if err != nil {
 		return err
 	}
+	stamp = cmp.Or(later, stamp)
 	tx.Dict, tx.PathStamp = dict, stamp
 	tx.store.remember(stamp, dict)
 	return nil
+}
+
+// ReadDict reads the dictionary from its table. It leaves out the rows that cannot be paths, so that the
+// documents that do not use them can still be read, and reports them to unusable unless that is nil.
+// An empty dictionary comes with the stamp 0.
+func (tx *Tx) ReadDict(ctx context.Context, unusable func(paths.ID)) (dict *paths.Dict, stamp int64, err error) {
+	dict = paths.New()
+	// The stamp comes with the paths, because a writer's next statement may see a later one.
+	err = tx.Query(ctx, sqldb.SQL(`SELECT p.path, p.parent, p.kind, p.role, p.space, p.prefix, p.local, p.declared,
+		(SELECT value FROM xvid_state WHERE name = 'paths') FROM elem_path p WHERE p.path > 0 ORDER BY p.path`), func(r sqldb.Row) error {
+		id, parent := paths.ID(r.Int(0)), dict.Get(paths.ID(r.Int(1)))
+		stamp = r.Int(8)
+		step := paths.Step{
+			Kind: xdm.NodeKind(r.Int(2)), Role: xdm.Role(r.Int(3)),
+			Name: xdm.Name{Space: r.String(4), Prefix: r.String(5), Local: r.String(6)}, Declared: r.String(7),
+		}
+		if parent != nil && id >= dict.Next() && parent.Admits(step.Kind) && dict.Find(parent, step) == nil {
+			dict.Add(id, parent, step)
+		} else if dict.Reserve(id); unusable != nil {
+			unusable(id)
+		}
+		return nil
+	})
+	return dict, stamp, err
+}
+
+// DropPaths deletes paths that no node is on, under sqldb.AllDocuments.
+func (tx *Tx) DropPaths(ctx context.Context, dead []paths.ID) error {
+	if len(dead) == 0 {
+		return nil
+	}
+	keys := sqldb.NewList("path int")
+	for _, id := range dead {
+		keys.Int(int64(id))
+	}
+	if err := sqldb.ExecByKey(ctx, tx.Dialect, tx, sqldb.SQL("DELETE FROM elem_path"), keys); err != nil {
+		return err
+	}
+	return tx.RenewDict(ctx)
+}
+
+// RenewDict makes every process read the dictionary again, under sqldb.AllDocuments.
+func (tx *Tx) RenewDict(ctx context.Context) error {
+	tx.ownsDict = false
+	if err := tx.Exec(ctx, sqldb.SQL("UPDATE xvid_state SET value = ? WHERE name = 'paths'", Stamp())); err != nil {
+		return err
+	}
+	return tx.Sync(ctx)
 }
 
 // Intern returns the path that extends parent by step, and adds it if it is new. The first new path

@@ -49,6 +49,12 @@ type Document struct {
 	Doctype, DoctypeAt string
 }
 
+const selectDocument = "SELECT did, name, version, modified, doctype, doctype_at FROM xvid_doc WHERE "
+
+func scanDocument(r sqldb.Row) *Document {
+	return &Document{r.Int(0), r.String(1), r.Int(2), time.UnixMilli(r.Int(3)), r.String(4), r.String(5)}
+}
+
 // NoDocument is the error for a name that no document has.
 func NoDocument(name string) error {
 	return xerr.New(xerr.NotFound, "there is no document %.200q", name).WithHint("xvid ls lists the documents")
@@ -59,13 +65,13 @@ func (tx *Tx) Document(ctx context.Context, name string, lock bool) (*Document, 
 	if !IsName(name) {
 		return nil, nil
 	}
-	text := "SELECT did, version, modified, doctype, doctype_at FROM xvid_doc WHERE name = ?"
+	text := selectDocument + "name = ?"
 	if lock {
 		text += tx.Dialect.ForUpdate()
 	}
 	var doc *Document
 	err := tx.Query(ctx, sqldb.SQL(text, name), func(r sqldb.Row) error {
-		doc = &Document{r.Int(0), name, r.Int(1), time.UnixMilli(r.Int(2)), r.String(3), r.String(4)}
+		doc = scanDocument(r)
 		return nil
 	})
 	if err == nil && doc != nil && lock && tx.Dialect.SideBySide() {
@@ -108,6 +114,24 @@ func (tx *Tx) Touch(ctx context.Context, dids []int64) error {
 func (tx *Tx) Save(ctx context.Context, doc *Document) error {
 	return tx.Exec(ctx, sqldb.SQL("UPDATE xvid_doc SET version = ?, modified = ?, doctype = ?, doctype_at = ? WHERE did = ?",
 		doc.Version, doc.Modified.UnixMilli(), doc.Doctype, sqldb.Blob(doc.DoctypeAt), doc.Did))
+}
+
+// EachDocument calls each on all documents in the store's order. each may use the transaction.
+func (tx *Tx) EachDocument(ctx context.Context, each func(*Document) error) error {
+	const pageSize = 256
+	for after := int64(0); ; {
+		var page []*Document
+		err := tx.Query(ctx, sqldb.SQL(selectDocument+"did > ? ORDER BY did LIMIT ?", after, int64(pageSize)), func(r sqldb.Row) error {
+			page = append(page, scanDocument(r))
+			return nil
+		})
+		for i := 0; err == nil && i < len(page); i++ {
+			after, err = page[i].Did, each(page[i])
+		}
+		if err != nil || len(page) < pageSize {
+			return err
+		}
+	}
 }
 
 // Documents lists up to limit documents whose names have a prefix, in the store's order, from the one
