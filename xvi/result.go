@@ -80,7 +80,13 @@ func (c calls) result(ctx context.Context, build func(*store.Tx) (*Result, error
 		built.valid = c.tx.unchanged()
 		return built, nil
 	}
-	built.release, built.valid = release, ctx.Err
+	built.release = release
+	built.valid = func() error {
+		if c.store.life.Err() != nil {
+			return errClosed
+		}
+		return ctx.Err()
+	}
 	abandon := func() {
 		if !built.taken.Swap(true) {
 			release()
