@@ -27,7 +27,13 @@ linters:
         text: "^exported:"
   settings:
     errcheck:
-      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+      exclude-functions:
+        - fmt.Fprint
+        - fmt.Fprintf
+        - fmt.Fprintln
+        # These record their error, and return it only so that a hint can be added.
+        - (*github.com/xvid-db/xvid/internal/syntax.parser).report
+        - (*github.com/xvid-db/xvid/internal/xerr.Error).WithHint
     gosec:
       excludes:
         - G104 # errcheck's job

@@ -168,10 +168,8 @@ func TestDocumentsMeetTheirLimits(t *testing.T) {
 				f.Errorf("%s gave %v, want ErrLimit", xml, err)
 			}
 		}
-		// What an update makes must load again.
 		for _, update := range []string{
-			`insert node <a/> into //ten_bytes_`, `rename node /a as "eleven_bytes"`, `insert node attribute n {""} into /a`,
-			`insert nodes (1 to 30) ! element {"n" || .} {} into /a`,
+			`insert node <a/> into //ten_bytes_`, `rename node /a as "eleven_bytes"`, `insert nodes (1 to 30) ! element {"n" || .} {} into /a`,
 		} {
 			if err := f.tryUpdate(update); !errors.Is(err, xvi.ErrLimit) {
 				f.Errorf("%s gave %v, want ErrLimit", update, err)

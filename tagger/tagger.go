@@ -20,7 +20,8 @@ type Output struct {
 	Flush func([]byte) ([]byte, error)
 	// Doctype is written before the root element, or before an earlier node from the Eid DoctypeAt on.
 	Doctype, DoctypeAt string
-	// Verbatim keeps the namespace declarations that change nothing. It is for whole documents.
+	// Verbatim is for whole documents. It keeps the namespace declarations that change nothing, and
+	// starts a line for each node at the top.
 	Verbatim bool
 }
 
@@ -29,6 +30,7 @@ func Append(dst []byte, c *block.Cursor, out *Output) ([]byte, error) {
 	var room [24]openElement
 	t := tagger{stack: room[:0], scope: slices.Clip(out.Scope)}
 	doctype, foreign := out.Doctype, xdm.LookupPrefix(out.Scope, "") != ""
+	begun := false // the last node at the top was no text
 	for c.Next() {
 		p := c.Path
 		if p.Kind == xdm.AttributeNode {
@@ -41,6 +43,12 @@ func Append(dst []byte, c *block.Cursor, out *Output) ([]byte, error) {
 			continue
 		}
 		dst = t.closeTo(dst, p.Depth)
+		if out.Verbatim && p.Depth == 1 {
+			if begun && p.Kind != xdm.TextNode {
+				dst = append(dst, '\n')
+			}
+			begun = p.Kind != xdm.TextNode
+		}
 		if doctype != "" && (p.Kind == xdm.ElementNode || string(c.Eid) >= out.DoctypeAt) {
 			dst, doctype = append(append(dst, doctype...), '\n'), ""
 		}

@@ -1,16 +1,19 @@
 package xvi
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
 
+	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/stored"
 	"github.com/xvid-db/xvid/internal/tree"
 	"github.com/xvid-db/xvid/internal/xdm"
 	"github.com/xvid-db/xvid/internal/xerr"
+	"github.com/xvid-db/xvid/internal/xmlparse"
 	"github.com/xvid-db/xvid/shred"
 )
 
@@ -55,12 +58,31 @@ func (c calls) update(ctx context.Context, compile compiler, o QueryOptions) (in
 			info.Hint = namespaceHint(r.module, tx.Dict)
 			return nil
 		}
-		return shred.Apply(ctx, tx, updates)
+		known := tx.Dict.Next()
+		if err := shred.Apply(ctx, tx, updates); err != nil {
+			return err
+		}
+		return c.store.options.Limits.admit(tx.Dict, known)
 	})
 	if err != nil {
 		return UpdateInfo{}, err
 	}
 	return info, nil
+}
+
+// admit holds the paths from first on, which an update has added, to the limits of a loaded document.
+func (l Limits) admit(dict *paths.Dict, first paths.ID) error {
+	depth, length := cmp.Or(l.Depth, xmlparse.DefaultDepth), cmp.Or(l.NameLength, xmlparse.DefaultNameLength)
+	for id := first; id < dict.Next(); id++ {
+		switch p := dict.Get(id); {
+		case p == nil:
+		case p.Kind == xdm.ElementNode && p.Depth > depth:
+			return xerr.New(xerr.Limit, "the update would nest elements more than %d deep", depth).WithHint("raise --max-depth")
+		case max(len(p.Tag), len(p.Name.Space)) > length:
+			return xerr.New(xerr.Limit, "the update would make a name of more than %d bytes", length).WithHint("raise --max-name-length")
+		}
+	}
+	return nil
 }
 
 // documentsOf returns the documents that applying the updates writes, or reads for the nodes that it copies.

@@ -95,11 +95,17 @@ func (a *app) scratch(act action) func(*cobra.Command, []string) error {
 
 // documentLimitFlags adds the flags that bound what a document may cost.
 func (a *app) documentLimitFlags(cmd *cobra.Command) {
+	a.pathLimitFlags(cmd)
+	flags, limits := cmd.Flags(), &a.options.Limits
+	flags.Var(count{&limits.Attributes}, "max-attributes", "most attributes on one element (default 10000)")
+	flags.Var(size{&limits.EntityExpansion}, "max-entity-expansion", "most text that entities may add (default 10MB plus ten times the input)")
+}
+
+// pathLimitFlags adds those of them that bind updates too.
+func (a *app) pathLimitFlags(cmd *cobra.Command) {
 	flags, limits := cmd.Flags(), &a.options.Limits
 	flags.Var(count{&limits.Depth}, "max-depth", "most levels of elements, and of entities (default 2000)")
 	flags.Var(count{&limits.NameLength}, "max-name-length", "most bytes in a name or a namespace URI (default 50000)")
-	flags.Var(count{&limits.Attributes}, "max-attributes", "most attributes on one element (default 10000)")
-	flags.Var(size{&limits.EntityExpansion}, "max-entity-expansion", "most text that entities may add (default 10MB plus ten times the input)")
 	flags.Var(count{&limits.Paths}, "max-paths", "most distinct paths in the store (default 1000000)")
 }
 

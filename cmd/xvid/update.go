@@ -22,7 +22,7 @@ func newUpdateCommand(a *app) *cobra.Command {
 	}
 	var o xvi.QueryOptions
 	a.evaluationFlags(cmd, &o)
-	a.documentLimitFlags(cmd)
+	a.pathLimitFlags(cmd)
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = a.creating(withQuery(cmd, func(ctx context.Context, s *xvi.Store, _ []string, query string) error {
 		info, err := s.Update(ctx, query, o)
