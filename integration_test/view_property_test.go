@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/xvid-db/xvid/internal/randcase"
@@ -22,10 +23,11 @@ var (
 type history struct {
 	*testing.T
 	randcase.Maker
-	store   *xvi.Store
-	views   []*followed
-	records map[string][]string
-	log     []string
+	store    *xvi.Store
+	views    []*followed
+	records  map[string][]string
+	log      []string
+	watchers sync.WaitGroup
 }
 
 // followed is a view, with its result and version as they were last read.
@@ -34,21 +36,21 @@ type followed struct {
 	incremental bool
 	result      string
 	version     int64
+	// mirror is the items as a watcher has them from its changes alone, at mirrored.
+	mirror   []string
+	mirrored int64
+	changes  <-chan xvi.Change
 }
 
 func TestViewsFollowRandomUpdates(t *testing.T) {
 	const viewsPerSeed, steps = 12, 15
 	testdb.Each(t, func(t *testing.T, url string) {
-		store, err := xvi.Open(t.Context(), url, xvi.Options{RelaxedSync: true})
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer store.Close()
+		stores := []*fixture{openFixture(t, url, xvi.Options{}), openFixture(t, url, xvi.Options{CacheBytes: -1})}
 		for seed := *firstViewSeed; seed < *firstViewSeed+*viewSeeds; seed++ {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
-				h := &history{T: t, Maker: randcase.New(seed), store: store, records: map[string][]string{}}
+				h := &history{T: t, Maker: randcase.New(seed), store: stores[seed%3/2].store, records: map[string][]string{}}
 				defer h.clear()
-				h.must(h.load(store, "one.xml"))
+				h.must(h.load(h.store, "one.xml"))
 				for i := range viewsPerSeed {
 					h.define(randcase.Incremental[(int(seed)*viewsPerSeed+i)%len(randcase.Incremental)], true)
 				}
@@ -88,6 +90,7 @@ func (h *history) clear() {
 	for _, v := range h.views {
 		h.must(h.store.DropView(h.Context(), v.name))
 	}
+	h.watchers.Wait()
 	for name := range h.records {
 		if err := h.store.Remove(h.Context(), name, xvi.RemoveOptions{}); !errors.Is(err, xvi.ErrNotFound) {
 			h.must(err)
@@ -96,7 +99,7 @@ func (h *history) clear() {
 }
 
 // load replaces a document by one that mostly has the records of its last load.
-func (h *history) load(to writer, name string) error {
+func (h *history) load(to calls, name string) error {
 	records := h.Records()
 	if before := h.records[name]; before != nil {
 		at := h.IntN(len(before))
@@ -108,7 +111,7 @@ func (h *history) load(to writer, name string) error {
 	return err
 }
 
-func (h *history) write(to writer) error {
+func (h *history) write(to calls) error {
 	switch h.IntN(12) {
 	case 0:
 		return h.load(to, h.Of("one.xml", "two.xml", "two.xml"))
@@ -146,7 +149,9 @@ func (h *history) compare() {
 		if version != 0 && version == v.version && result != v.result {
 			h.must(fmt.Errorf("%s: the result changed within version %d", v.query, version))
 		}
-		v.result, v.version = result, version
+		if v.result, v.version = result, version; v.incremental && !strings.HasPrefix(v.query, randcase.Parameters) {
+			h.mirror(v)
+		}
 		if strings.HasPrefix(v.query, randcase.Parameters) {
 			o.Vars = map[string]string{"k": h.Expand("‹key›"), "n": h.Expand("‹number›")}
 		}
@@ -174,7 +179,52 @@ func (h *history) agree(v *followed, o xvi.ReadOptions) (string, int64) {
 	if !slices.Equal(got, want) || result.Total != int64(total) {
 		h.must(fmt.Errorf("%s %+v\ngot  %d %q\nwant %d %q", v.query, o, result.Total, got, total, want))
 	}
+	body, err := written(h.store.ReadView(h.Context(), v.name, o))
+	if h.must(err); o.Format != "json" && body != strings.Join(got, "\n") {
+		h.must(fmt.Errorf("%s %+v\nis written as %q\nbut has the items %q", v.query, o, body, got))
+	}
 	return strings.Join(got, "\n"), result.Version
+}
+
+// mirror applies a view's changes up to the version that was just read.
+func (h *history) mirror(v *followed) {
+	h.Helper()
+	reset := v.changes == nil
+	if reset {
+		changes := make(chan xvi.Change, 100)
+		v.changes, v.mirrored = changes, v.version
+		o := xvi.WatchOptions{After: v.version}
+		h.watchers.Go(func() {
+			defer close(changes)
+			for change, err := range h.store.Watch(h.Context(), v.name, o) {
+				if err == nil {
+					changes <- change
+				}
+			}
+		})
+	}
+	for v.mirrored < v.version {
+		change, open := <-v.changes
+		if !open {
+			h.must(fmt.Errorf("%s: the watch has ended", v.query))
+		}
+		v.mirrored, reset = change.Version, reset || change.Reset
+		for _, at := range slices.Backward(change.Removed) {
+			v.mirror = slices.Delete(v.mirror, at, at+1)
+		}
+		for _, item := range change.Inserted {
+			v.mirror = slices.Insert(v.mirror, item.Position, item.XML)
+		}
+		for _, item := range change.Changed {
+			v.mirror[item.Position] = item.XML
+		}
+	}
+	items, err := itemsOf(h.store.ReadView(h.Context(), v.name, xvi.ReadOptions{}))
+	if h.must(err); reset {
+		v.mirror = items
+	} else if !slices.Equal(v.mirror, items) {
+		h.must(fmt.Errorf("%s\nits changes add up to %q\nbut it is %q", v.query, v.mirror, items))
+	}
 }
 
 func (h *history) finish() {
@@ -185,13 +235,23 @@ func (h *history) finish() {
 		}
 	}
 	problems, err := h.store.Check(h.Context(), xvi.CheckOptions{})
-	if errors.Is(err, errors.ErrUnsupported) {
-		return
-	}
 	if h.must(err); len(problems) > 0 {
 		for _, v := range h.views {
 			h.log = append(h.log, v.name+": "+v.query)
 		}
 		h.must(fmt.Errorf("check reports %+v", problems))
 	}
+}
+
+func itemsOf(result *xvi.Result, err error) (items []string, _ error) {
+	if err != nil {
+		return nil, err
+	}
+	for item, err := range result.All() {
+		if err != nil {
+			return nil, err
+		}
+		items = append(items, item.String())
+	}
+	return items, nil
 }
