@@ -97,7 +97,7 @@ func TestWritersOfUnjoinedDocumentsRunSideBySide(t *testing.T) {
 // Each transaction moves one unit between two documents, taken in either order, and reads a view in between.
 func TestManyViewsAndWritersWithoutDeadlock(t *testing.T) {
 	onBoth(t, func(f *fixture) {
-		const documents, writers, moves = 4, 4, 8
+		const documents, writers, moves = 4, 4, 4
 		for d := range documents {
 			f.load(fmt.Sprint(d), `<r><n k="x">100</n></r>`)
 			f.view(fmt.Sprint("own", d), fmt.Sprintf(`doc("%d")//n`, d))

@@ -28,9 +28,9 @@ type tx struct {
 
 func (t *tx) Query(ctx context.Context, s sqldb.Statement, each func(sqldb.Row) error) error {
 	t.held.Queue(t.dialect.Rebind(s.SQL), s.Args...).Query(func(rows pgx.Rows) error {
-		r := &row{fields: rows.FieldDescriptions()}
-		for rows.Next() {
-			r.values = rows.RawValues()
+		r := &row{}
+		for rows.Next() { // a statement that has failed has no fields to ask for
+			r.fields, r.values = rows.FieldDescriptions(), rows.RawValues()
 			if err := each(r); err != nil {
 				return err
 			}
