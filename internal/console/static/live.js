@@ -41,12 +41,28 @@ function setState(state) {
 }
 
 /**
+ * Puts an element's children on lines of their own, unless it has text between them.
+ * @param {string} xml
+ */
+function laidOut(xml) {
+  const parts = xml.match(/<[^\/!?][^>]*(?<!\/)>[^<]*<\/[^>]+>|<[^>]*>|[^<]+/g) ?? [];
+  if (parts.join("") !== xml || /<[!?]/.test(xml) || parts.some((part) => !part.startsWith("<"))) return xml;
+  let depth = 0;
+  return parts.map((part) => {
+    if (part.startsWith("</")) depth = Math.max(depth - 1, 0);
+    const line = "  ".repeat(depth) + part;
+    if (!part.includes("</") && !part.endsWith("/>")) depth++;
+    return line;
+  }).join("\n");
+}
+
+/**
  * @param {unknown} item
  * @param {string} [change]
  */
 function row(item, change) {
   const text = typeof item === "string" ? item : JSON.stringify(item);
-  const shown = code(text.length > maxItem ? `${text.slice(0, maxItem)}…` : text, typeof item === "string" ? "xml" : "json");
+  const shown = code(text.length > maxItem ? `${text.slice(0, maxItem)}…` : laidOut(text), typeof item === "string" ? "xml" : "json");
   return el("li", change ? { "data-change": change } : {}, shown);
 }
 
@@ -104,7 +120,7 @@ async function follow(name, signal) {
   variables.show(view.query);
   const vars = variables.params();
   /** @returns {Promise<Page>} */
-  const read = () => getJSON(path, { params: { ...vars, format: "json", indent: "true", limit: String(pageSize) }, signal });
+  const read = () => getJSON(path, { params: { ...vars, format: "json", limit: String(pageSize) }, signal });
   let page = await read();
   const stream = await call("GET", `${path}/changes`, { params: { ...vars, after: String(page.version) }, signal });
   showProblem(problem, null);

@@ -82,10 +82,22 @@ export async function showResponse(title, response, start) {
   show(title, `${whole ? "" : "over "}${size(new Blob([text]).size)} · ${took}`, ...content, ...notes);
 }
 
+/**
+ * A line of a plan. Its statement is folded, so that the tree stays readable.
+ * @param {string} line
+ */
+function planLine(line) {
+  const text = line.trimStart(), statement = /^SQL: (.*)/.exec(text)?.[1];
+  const row = statement ? el("details", {}, el("summary", {}, statement), code(statement, "sql")) : code(text, "xquery");
+  if (/^statements \d/.test(text)) row.replaceChildren(el("span", { class: "muted" }, text));
+  row.style.marginLeft = `${(line.length - text.length) * 8}px`;
+  return row;
+}
+
 /** @param {Plan} plan */
 export function showPlan(plan) {
   /** @type {Node[]} */
-  const content = [code(plan.tree.trimEnd(), "text")];
+  const content = [el("div", { class: "plan" }, ...plan.tree.trimEnd().split("\n").map(planLine))];
   if (plan.views.length || plan.passed?.length) {
     const lines = [...plan.views.map((name) => `${name}: used`), ...(plan.passed ?? [])];
     content.push(el("h3", {}, "Views"), el("ul", {}, ...lines.map((line) => el("li", {}, line))));

@@ -31,7 +31,8 @@ function stepQuery({ step, namespace }) {
 }
 
 export async function refreshPaths() {
-  const { paths } = /** @type {{ paths: Path[] }} */ (await getJSON("v1/paths"));
+  // Nearly every element has text, if only its indentation, so those rows would tell nothing.
+  const paths = /** @type {Path[]} */ ((await getJSON("v1/paths")).paths).filter(({ step }) => step !== "text()");
   /** @type {Branch[]} */
   const stack = [{ step: "", depth: 0, count: 0, query: "", children: [] }];
   /** @type {number[]} */
