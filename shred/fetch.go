@@ -60,8 +60,11 @@ func (e *editor) fetch(needed span) *page {
 		lo := sqldb.Blob(needed.lo)
 		e.receive(sqldb.SQL(selectSpan, needed.did, sqldb.Blob(hi), needed.did, lo, lo, limit))
 	}
-	if len(e.pages[needed.did]) == 0 { // an edit has emptied the document for now
+	// An edit may have removed the document's start for now, or all of it.
+	if pages := e.pages[needed.did]; len(pages) == 0 {
 		e.pages[needed.did] = []*page{{next: documentEnd}}
+	} else if needed.lo < pages[0].lo {
+		pages[0].lo = ""
 	}
 	p := e.cached(needed.did, needed.lo)
 	if p == nil {

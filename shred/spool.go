@@ -1,12 +1,14 @@
 package shred
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"os"
 	"sort"
 
 	"github.com/xvid-db/xvid/internal/block"
+	"github.com/xvid-db/xvid/internal/eid"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/xmlparse"
@@ -64,11 +66,24 @@ func (sp *spool) draft(ctx context.Context, tx *store.Tx, produce func(xmlparse.
 
 // copy makes a draft of a stored document, with the Eids that it has.
 func (sp *spool) copy(ctx context.Context, tx *store.Tx, doc *store.Document) (*draft, error) {
-	d, err := sp.collect(ctx, tx.Scan(ctx, doc.Did, "").Drain)
-	if err == nil {
-		d.doctype, d.doctypeAt = doc.Doctype, doc.DoctypeAt
+	d, err := sp.collect(ctx, func(sink block.Sink) error {
+		var last []byte
+		return tx.Scan(ctx, doc.Did, "").Drain(func(r *block.Record) error {
+			if parent := r.Eid[:r.Label]; !bytes.HasPrefix(last, parent) {
+				return ref{doc.Did, string(parent)}.missing()
+			}
+			last = append(last[:0], r.Eid...)
+			return sink(r)
+		})
+	})
+	if err != nil {
+		return nil, err
 	}
-	return d, err
+	if d.records == 0 {
+		return nil, ref{doc.Did, eid.First}.missing()
+	}
+	d.doctype, d.doctypeAt = doc.Doctype, doc.DoctypeAt
+	return d, nil
 }
 
 func (sp *spool) collect(ctx context.Context, produce func(block.Sink) error) (*draft, error) {
