@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/xvid-db/xvid/internal/eval"
 	"github.com/xvid-db/xvid/internal/serial"
@@ -28,6 +29,8 @@ type QueryOptions struct {
 	// Views says when a query is answered from views: "auto", the default, when that looks cheaper, "on"
 	// whenever it can be, or "off".
 	Views string
+	// Trace, if set, is called for each fn:trace with its label and its value, written as XML.
+	Trace func(label, value string)
 }
 
 // compiler gives the program of a text or of a Prepared.
@@ -80,6 +83,9 @@ type route struct {
 // route is the one place where Query, Update and Explain choose what to run.
 func (r *request) route(ctx context.Context, session *stored.Session) (*route, error) {
 	direct := &route{program: r.program, input: eval.Options{Source: session, Variables: r.variables, Limits: r.store.evalLimits()}}
+	if trace := r.options.Trace; trace != nil {
+		direct.input.Trace = func(label string, value xdm.Sequence) { trace(label, traced(value)) }
+	}
 	if name := r.options.Doc; name != "" {
 		doc := session.Document(name)
 		if doc == nil {
@@ -91,6 +97,21 @@ func (r *request) route(ctx context.Context, session *stored.Session) (*route, e
 		return direct, nil
 	}
 	return r.throughViews(ctx, session, direct)
+}
+
+// traced writes a sequence as its items in brackets, or as its one item.
+func traced(value xdm.Sequence) string {
+	var items []string
+	write := itemWriter(serial.FormatXML, false, func(item Item) bool { items = append(items, item.text); return true })
+	for _, item := range value {
+		if write(item) != nil {
+			items = append(items, "?")
+		}
+	}
+	if len(items) == 1 {
+		return items[0]
+	}
+	return "(" + strings.Join(items, ", ") + ")"
 }
 
 // Query runs an XQuery 3.1 query on one snapshot of the store. It reports static errors itself, and leaves

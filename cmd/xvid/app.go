@@ -56,7 +56,11 @@ func (a *app) creating(act action) func(*cobra.Command, []string) error {
 			ctx, cancel = context.WithTimeout(ctx, a.timeout)
 			defer cancel()
 		}
-		return act(ctx, s, args)
+		err = act(ctx, s, args)
+		if a.timeout > 0 && errors.Is(err, context.DeadlineExceeded) {
+			return fmt.Errorf("gave up after the --timeout of %s", a.timeout)
+		}
+		return suggestDocument(ctx, s, err)
 	}
 }
 

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
@@ -44,6 +46,12 @@ func readText(ctx context.Context, path string) (string, error) {
 func withQuery(cmd *cobra.Command, act func(ctx context.Context, s *xvi.Store, args []string, query string) error, before ...string) action {
 	file := cmd.Flags().StringP("file", "f", "", "read the query from `FILE`, or from standard input for -")
 	cmd.ValidArgsFunction = cobra.NoFileCompletions
+	cmd.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
+		if e, ok := errors.AsType[*pflag.NotExistError](err); ok && e.GetSpecifiedShortnames() != "" {
+			return fmt.Errorf("%w\nhint: put -- before a query that starts with -", err)
+		}
+		return err
+	})
 	cmd.Args = func(cmd *cobra.Command, args []string) error {
 		if *file == "" {
 			return arguments(append(before, "QUERY or -f FILE")...)(cmd, args)
@@ -56,7 +64,7 @@ func withQuery(cmd *cobra.Command, act func(ctx context.Context, s *xvi.Store, a
 	return func(ctx context.Context, s *xvi.Store, args []string) error {
 		if *file == "" {
 			query := args[len(before)]
-			return suggestFile(act(ctx, s, args, query), query)
+			return explainArgument(act(ctx, s, args, query), query)
 		}
 		query, err := readText(ctx, *file)
 		if err != nil {
@@ -74,20 +82,12 @@ func placeIn(file string, err error) error {
 	return err
 }
 
-func suggestFile(err error, query string) error {
-	if _, ours := errors.AsType[*xvi.Error](err); ours {
-		if info, statErr := os.Stat(query); statErr == nil && info.Mode().IsRegular() {
-			return fmt.Errorf("%w\nhint: to run the query in that file, write -f %s", err, query)
-		}
-	}
-	return err
-}
-
 // evaluationFlags adds the flags that query, update and explain share.
 func (a *app) evaluationFlags(cmd *cobra.Command, o *xvi.QueryOptions) {
 	cmd.Flags().StringVar(&o.Doc, "doc", "", "run on the document `NAME` instead of on all")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("doc", a.completeDocs))
 	o.Vars = varFlag(cmd)
+	o.Trace = func(label, value string) { notef("trace: %s", strings.TrimLeft(label+" "+value, " ")) }
 	cmd.Flags().DurationVar(&a.timeout, "timeout", 0, "give up after this `TIME`, such as 30s")
 	a.queryLimitFlags(cmd)
 }

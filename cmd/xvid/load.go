@@ -18,7 +18,7 @@ func init() { register(newLoadCommand) }
 func newLoadCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "load PATH...",
-		Short: "Load or replace documents from files, folders or standard input",
+		Short: "Load or replace documents from files, folders or standard input", SuggestFor: []string{"import", "add", "put", "create"},
 		Long: `Load or replace documents from files, folders or standard input (-). Input may be compressed with gzip.
 
 A file is named by its base name, without .gz. The XML files in a folder are named by the folder's base name

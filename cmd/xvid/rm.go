@@ -14,8 +14,8 @@ func init() { register(newRmCommand) }
 func newRmCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "rm NAME...",
-		Short: "Remove documents",
-		Long:  "Remove documents: all of them or, if one is missing, none.",
+		Short: "Remove documents", SuggestFor: []string{"delete", "remove", "drop"},
+		Long: "Remove documents: all of them or, if one is missing, none.",
 		Example: `  xvid rm cars.xml
   xvid rm feeds/monday.xml feeds/tuesday.xml`,
 		Args: arguments("NAME..."), ValidArgsFunction: a.completeDocs,

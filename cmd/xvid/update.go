@@ -24,6 +24,11 @@ func newUpdateCommand(a *app) *cobra.Command {
 	a.evaluationFlags(cmd, &o)
 	a.pathLimitFlags(cmd)
 	asJSON := jsonFlag(cmd)
+	cmd.PreRun = func(*cobra.Command, []string) {
+		if a.storeMissing() {
+			notef("warning: there is no store %s, so an empty one is created", a.storeName())
+		}
+	}
 	cmd.RunE = a.creating(withQuery(cmd, func(ctx context.Context, s *xvi.Store, _ []string, query string) error {
 		info, err := s.Update(ctx, query, o)
 		if err != nil {

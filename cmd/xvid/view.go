@@ -18,8 +18,8 @@ func newViewCommand(a *app) *cobra.Command {
   xvid view watch cheap`,
 		newViewCreateCommand(a), newViewGetCommand(a), newViewLsCommand(a), newViewInfoCommand(a), newViewWatchCommand(a),
 		&cobra.Command{
-			Use:     "rm NAME...",
-			Short:   "Remove views",
+			Use:   "rm NAME...",
+			Short: "Remove views", SuggestFor: []string{"delete", "remove", "drop"},
 			Example: "  xvid view rm cheap",
 			Args:    arguments("NAME..."), ValidArgsFunction: a.completeViews,
 			RunE: a.existing(removeAll((*xvi.Tx).DropView)),
@@ -64,7 +64,7 @@ func describeRefresh(info xvi.ViewInfo) string {
 func newViewGetCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "get NAME",
-		Short: "Read a view",
+		Short: "Read a view", SuggestFor: []string{"read", "cat", "show"},
 		Example: `  xvid view get cheap
   xvid view get by-city --var city=Reno --offset 20 --limit 10 --format json`,
 		Args: arguments("NAME"), ValidArgsFunction: a.completeViews,

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -174,11 +175,17 @@ func (p *parser) expand(name lexicalName, unprefixed string) xdm.Name {
 func (p *parser) namespace(prefix string, offset int) string {
 	uri, ok := p.namespaces.Lookup(prefix)
 	if !ok {
-		p.report(offset, "XPST0081", "the prefix %s is not declared", prefix).
-			WithHint(`start the query with: declare namespace %s = "...";`, prefix)
+		hint := `start the query with: declare namespace %s = "...";`
+		if slices.Contains(foreignModules, prefix) {
+			hint = "xvid has none of BaseX's or eXist's modules; if %s is a prefix of your documents, declare its namespace"
+		}
+		p.report(offset, "XPST0081", "the prefix %s is not declared", prefix).WithHint(hint, prefix)
 	}
 	return uri
 }
+
+// foreignModules are prefixes that other processors bind to functions of their own.
+var foreignModules = []string{"db", "fetch", "file", "ft", "proc", "prof", "request", "util", "xmldb", "xquery", "xslt"}
 
 func (p *parser) elementSpace() string {
 	uri, _ := p.namespaces.Lookup("")

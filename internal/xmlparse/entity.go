@@ -196,7 +196,7 @@ func (p *parser) afford(at int, size int64) {
 		limit = DefaultEntityExpansion + expansionRatio*p.read
 	}
 	if size > limit-p.expanded {
-		p.failLimit(at, "entity expansion", "entities and attribute defaults expand to more than %d bytes", limit)
+		p.failLimit(at, "entity-expansion", "entities and attribute defaults expand to more than %d bytes", limit)
 	}
 }
 

@@ -42,7 +42,7 @@ func (p *parser) raise(at int, e *xerr.Error) {
 func (p *parser) fail(at int, format string, args ...any) { p.raise(at, malformed(format, args...)) }
 
 func (p *parser) failLimit(at int, limit, format string, args ...any) {
-	p.raise(at, xerr.New(xerr.Limit, format, args...).WithHint("if the document is genuine, raise the limit on %s", limit))
+	p.raise(at, xerr.New(xerr.Limit, format, args...).WithHint("if the document is genuine, raise --max-%s", limit))
 }
 
 // failExpected says what should have come next, and what did.

@@ -214,7 +214,7 @@ func (p *parser) declare(a *pendingAttr) {
 		name = a.name.local
 	}
 	if len(a.value) > p.opts.Limits.NameLength {
-		p.failLimit(a.at, "name length", "a namespace URI is longer than %d bytes", p.opts.Limits.NameLength)
+		p.failLimit(a.at, "name-length", "a namespace URI is longer than %d bytes", p.opts.Limits.NameLength)
 	}
 	s := p.names.space(a.value)
 	switch {

@@ -196,7 +196,7 @@ func (p *parser) nameChars() []byte {
 			i++
 		}
 		if i-start > p.opts.Limits.NameLength {
-			p.failLimit(start, "name length", "a name is longer than %d bytes", p.opts.Limits.NameLength)
+			p.failLimit(start, "name-length", "a name is longer than %d bytes", p.opts.Limits.NameLength)
 		}
 		if i == len(buf) {
 			if p.more() {
