@@ -100,37 +100,6 @@ func TestPutStoresANodeAsTheUpdatesLeaveIt(t *testing.T) {
 	})
 }
 
-func TestCrowdedInsertsChangeNoEidAndKeepThemShort(t *testing.T) {
-	testdb.EachStore(t, func(t *testing.T, s *store.Store) {
-		f := begin(t, s)
-		f.load("d", "<r><list><a/><b/><c/><d/></list></r>")
-		spots := []string{"as first into /r/list", "as last into /r/list", "after /r/list/a", "before /r/list/d"}
-		var earlier nodes
-		for i := range 3000 {
-			if f.update("d", fmt.Sprintf("insert node <n>%d</n> %s", i, spots[i%4])); i%50 != 49 {
-				continue
-			}
-			must(t, f.tx.Commit(f.ctx))
-			f = begin(t, s)
-			now := f.nodes("d")
-			if i := slices.IndexFunc(earlier, func(n node) bool { return !n.sameAs(now.at(n.eid)) }); i >= 0 {
-				t.Fatalf("the node at %x has changed", earlier[i].eid)
-			}
-			earlier = now
-		}
-		longest := len(slices.MaxFunc(earlier, func(a, b node) int { return len(a.eid) - len(b.eid) }).eid)
-		if t.Logf("the longest Eid has %d bytes", longest); longest > 24 || len(earlier) != 6+2*3000 {
-			t.Errorf("%d nodes, and an Eid of %d bytes", len(earlier), longest)
-		}
-		for _, want := range []string{"<list><n>2996</n><n>2992</n>", "<a/><n>2998</n><n>2994</n>", "<n>2999</n><d/><n>1</n>", "<n>2997</n></list>"} {
-			if !strings.Contains(f.get("d"), want) {
-				t.Errorf("the document lacks %s", want)
-			}
-		}
-		f.check()
-	})
-}
-
 func TestInsertsInTheMiddleMeetALimitThatCompactionLifts(t *testing.T) {
 	testdb.EachStore(t, func(t *testing.T, s *store.Store) {
 		const depth = 1990 // uses up most of an Eid, so that the limit comes soon

@@ -1,6 +1,7 @@
 package shred
 
 import (
+	"bytes"
 	"cmp"
 	"maps"
 	"slices"
@@ -76,16 +77,16 @@ func (e *editor) nextRun(pages []*page) (run, rest []*page) {
 		return nil, nil
 	}
 	joined := func(i int) bool { return i > 0 && i < len(pages) && pages[i-1].next == pages[i].lo }
-	to, bytes := from+1, size(pages[from].records)
+	to, total := from+1, size(pages[from].records)
 	for ; joined(to) && pages[to].dirty; to++ {
-		bytes += size(pages[to].records)
+		total += size(pages[to].records)
 	}
 	switch {
-	case bytes == 0 || bytes >= smallBlock:
-	case joined(from) && len(pages[from-1].stored.Data)+bytes < block.Size:
+	case total == 0 || total >= smallBlock:
+	case joined(from) && len(pages[from-1].stored.Data)+total < block.Size:
 		from--
 		e.decode(pages[from])
-	case joined(to) && len(pages[to].stored.Data)+bytes < block.Size:
+	case joined(to) && len(pages[to].stored.Data)+total < block.Size:
 		e.decode(pages[to])
 		to++
 	}
@@ -107,17 +108,23 @@ func (w *blockWrites) rewrite(did int64, run []*page) {
 	if len(run) == 0 {
 		return
 	}
-	bytes := 0
+	total := 0
 	for _, p := range run {
-		bytes += size(p.records)
+		total += size(p.records)
 	}
 	packer := block.Writer{Size: largeBlock + len(run[0].stored.Key) + 1}
-	if bytes > largeBlock {
-		packer.Size = min(bytes/(bytes/block.Size+1)+block.Size/8, block.Size)
+	if total > largeBlock {
+		packer.Size = min(total/(total/block.Size+1)+block.Size/8, block.Size)
 	}
+	var last []byte
 	for _, p := range run {
 		for i := range p.records {
-			packer.Add(&p.records[i])
+			r := &p.records[i]
+			if i == 0 && !bytes.HasPrefix(last, r.Eid[:r.Label]) {
+				packer.Close() // a deletion that is under way has taken its parent, so only a key can give its Eid
+			}
+			packer.Add(r)
+			last = r.Eid
 		}
 	}
 	packer.Close()

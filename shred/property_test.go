@@ -106,7 +106,7 @@ func (f *fixture) checkAgainstLoad(all nodes, xml string) error {
 func TestRandomUpdatesAgreeWithATreeInMemory(t *testing.T) {
 	testdb.EachStore(t, func(t *testing.T, s *store.Store) {
 		applied, rounds := 0, 10
-		for seed := range seeds(12) {
+		for seed := range seeds(20) {
 			r, f := newRandom(seed), begin(t, s)
 			f.load("before", "<neighbour/>")
 			f.load("d", r.document())
@@ -142,7 +142,7 @@ func TestRandomUpdatesAgreeWithATreeInMemory(t *testing.T) {
 			}
 			f.tx.Rollback()
 		}
-		if total := rounds * int(seeds(12)); applied < total/2 {
+		if total := rounds * int(seeds(20)); applied < total/2 {
 			t.Fatalf("only %d of %d lists were free of conflicts", applied, total)
 		}
 	})

@@ -19,7 +19,7 @@ func Rebuild(ctx context.Context, tx *store.Tx, doc *store.Document) error {
 	if err != nil {
 		return err
 	}
-	return overwrite(ctx, tx, doc, d)
+	return rewrite(ctx, tx, doc, d)
 }
 
 // Compact gives the nodes of every document the Eids that a load would, and drops the paths that
@@ -79,8 +79,6 @@ func isCompact(ctx context.Context, tx *store.Tx, doc *store.Document, used []bo
 	return tight, err
 }
 
-// relabel keeps the document's time, since its content stays. Its version changes, so that a writer who
-// has read the old Eids starts again.
 func relabel(ctx context.Context, tx *store.Tx, doc *store.Document) error {
 	var sp spool
 	defer sp.close()
@@ -90,6 +88,12 @@ func relabel(ctx context.Context, tx *store.Tx, doc *store.Document) error {
 	if err != nil {
 		return err
 	}
+	return rewrite(ctx, tx, doc, d)
+}
+
+// rewrite keeps the document's time, since its content stays. Its version changes, so that a writer who
+// has read the old rows starts again.
+func rewrite(ctx context.Context, tx *store.Tx, doc *store.Document, d *draft) error {
 	modified := doc.Modified
 	if err := overwrite(ctx, tx, doc, d); err != nil {
 		return err

@@ -92,6 +92,14 @@ func (tx *Tx) Lock(ctx context.Context, lock sqldb.Lock) error {
 	return tx.Sync(ctx)
 }
 
+// LockAll keeps every other writer waiting until the transaction ends.
+func (tx *Tx) LockAll(ctx context.Context) error {
+	if err := tx.Lock(ctx, sqldb.AllDocuments); err != nil {
+		return err
+	}
+	return tx.Lock(ctx, sqldb.CatalogExclusive)
+}
+
 // TouchCatalog records that a view or module was defined or dropped, under sqldb.CatalogExclusive.
 func (tx *Tx) TouchCatalog(ctx context.Context) error {
 	tx.CatalogStamp = Stamp()

@@ -17,10 +17,8 @@ func foundName(did int64) string { return fmt.Sprintf("lost+found/%d.xml", did) 
 // block, and leaves a document with damaged blocks as it is. It keeps other writers waiting. If it
 // repairs anything, the caller must build the views again.
 func Repair(ctx context.Context, tx *store.Tx) ([]Problem, error) {
-	for _, lock := range []sqldb.Lock{sqldb.AllDocuments, sqldb.CatalogExclusive} {
-		if err := tx.Lock(ctx, lock); err != nil {
-			return nil, err
-		}
+	if err := tx.LockAll(ctx); err != nil {
+		return nil, err
 	}
 	problems, err := Check(ctx, tx)
 	if err != nil || len(problems) == 0 {
@@ -87,7 +85,7 @@ func mend(ctx context.Context, tx *store.Tx, problems []Problem) error {
 		if !rebuilt[doc.Did] {
 			return nil
 		}
-		doc.Version = store.Stamp()
+		doc.Version = store.Stamp() // without one it would count as having no blocks
 		return shred.Rebuild(ctx, tx, doc)
 	})
 }
