@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 
 	"github.com/xvid-db/xvid/internal/block"
+	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/xdm"
 	"github.com/xvid-db/xvid/internal/xerr"
 )
@@ -21,6 +22,9 @@ var (
 	ErrLimit = errors.New("limit passed")
 	// ErrCorrupt says that the tables hold what xvid did not write. [Store.Check] finds out more.
 	ErrCorrupt = block.ErrCorrupt
+	// ErrUnavailable says that PostgreSQL could not be reached, or was lost during the call. A read can be
+	// repeated. A write may have committed.
+	ErrUnavailable = sqldb.ErrUnavailable
 )
 
 var errClosed = errors.New("the store is closed")

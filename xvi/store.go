@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/maypok86/otter/v2"
@@ -29,6 +30,11 @@ type Options struct {
 	RelaxedSync bool
 	// OnRefresh, if set, is told of each refresh of a view. It must be quick and must not use the store.
 	OnRefresh func(RefreshEvent)
+	// ReadURL names a hot standby of a PostgreSQL store. It takes the reads, except while it is down, more
+	// than MaxLag behind, or behind a write of this Store or the position given to [After].
+	ReadURL string
+	// MaxLag is 1 second by default. With a negative one, a read misses no commit.
+	MaxLag time.Duration
 }
 
 // Limits bound what a document or a query may cost. A zero field takes its default, and passing a limit
@@ -149,6 +155,9 @@ func open(ctx context.Context, db sqldb.DB, o Options) (*Store, error) {
 	err := o.Limits.check()
 	if err == nil {
 		err = migrations.Up(ctx, db)
+	}
+	if err == nil {
+		err = useStandby(ctx, db, o)
 	}
 	if err != nil {
 		s.end()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/view"
 )
 
@@ -38,7 +39,7 @@ type ItemAt struct {
 // the view is dropped, or the database's. It holds no transaction while the loop's body runs.
 func (s *Store) Watch(ctx context.Context, name string, o WatchOptions) iter.Seq2[Change, error] {
 	return func(yield func(Change, error) bool) {
-		ctx, cancel := context.WithCancel(ctx)
+		ctx, cancel := context.WithCancel(sqldb.After(ctx, sqldb.Latest)) // a standby could take it back in time
 		defer cancel()
 		defer context.AfterFunc(s.life, cancel)()
 		watch := s.views.engine.Watch(name, o.Vars, o.After)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -52,6 +53,8 @@ Without tokens, only this machine is served. These variables set bearer tokens:
 	flags := cmd.Flags()
 	flags.StringVar(&s.listen, "listen", "127.0.0.1:8750", "the `HOST:PORT` to listen on")
 	flags.Var(count{&s.cacheMB}, "cache-mb", "MiB for cached results; 0 turns every cache of results off")
+	flags.StringVar(&a.options.ReadURL, "read-db", "", "the `URL` of a hot standby that takes the reads (default $XVID_READ_DB)")
+	flags.DurationVar(&a.options.MaxLag, "max-lag", time.Second, "how far behind the standby may be and still take reads; with 0 they miss no commit")
 	flags.StringSliceVar(&s.handler.Origins, "cors", nil, "an `ORIGIN` whose pages may use the server, or * with tokens; may be repeated")
 	flags.StringVar(&s.cert, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `FILE`")
 	flags.StringVar(&s.key, "tls-key", "", "the PEM `FILE` with the certificate's key")
@@ -97,9 +100,10 @@ func (s *serving) configure(a *app) error {
 			return usagef("--cors takes an origin such as https://app.example, not %q", origin)
 		}
 	}
-	if h.Timeout < 0 || s.grace < 0 {
-		return usagef("--timeout and --grace cannot be negative")
+	if h.Timeout < 0 || s.grace < 0 || a.options.MaxLag < 0 {
+		return usagef("--timeout, --grace and --max-lag cannot be negative")
 	}
+	a.options.ReadURL, a.options.MaxLag = cmp.Or(a.options.ReadURL, os.Getenv("XVID_READ_DB")), offAtZero(a.options.MaxLag)
 	h.Timeout, h.MaxQueries, h.MaxWatchers = offAtZero(h.Timeout), offAtZero(h.MaxQueries), offAtZero(h.MaxWatchers)
 	budget := int64(min(s.cacheMB, 1<<30)) << 20
 	h.CacheBytes, a.options.CacheBytes = offAtZero(budget/8), offAtZero(budget-budget/8)

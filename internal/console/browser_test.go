@@ -68,7 +68,7 @@ func newTab(t *testing.T, browser context.Context, o xvihttp.Options) *tab {
 	server := httptest.NewServer(http.StripPrefix("/xml", xvihttp.New(store, o)))
 	ctx, closeTab := chromedp.NewContext(browser)
 	p := &tab{t, ctx, store, server.URL + "/xml/"}
-	p.do(chromedp.EmulateViewport(1360, 760, chromedp.EmulateScale(1.5)))
+	p.do(chromedp.EmulateViewport(1360, 800, chromedp.EmulateScale(1.5)))
 	messages, read := chromedp.Console(ctx), make(chan struct{})
 	go func() {
 		defer close(read)

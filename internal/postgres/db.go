@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/xvid-db/xvid/internal/sqldb"
@@ -17,6 +18,7 @@ type DB struct {
 	pool    *pgxpool.Pool
 	dialect Dialect
 	own     bool
+	standby *standby // nil without one
 }
 
 // IsURL reports whether a store's name is a PostgreSQL URL.
@@ -26,16 +28,11 @@ func IsURL(name string) bool {
 
 // Open connects to a URL.
 func Open(ctx context.Context, url string) (*DB, error) {
-	config, err := pgxpool.ParseConfig(url)
+	config, err := parse(url, pgconn.ValidateConnectTargetSessionAttrsReadWrite)
 	if err != nil {
-		// pgx's message quotes the URL, and cannot find the password in one that it cannot parse.
-		return nil, xerr.New(xerr.Invalid, "the PostgreSQL URL cannot be parsed").
-			WithHint("write postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded")
+		return nil, err
 	}
-	if !strings.Contains(url, "pool_max_conns") {
-		config.MaxConns = max(config.MaxConns, 16)
-	}
-	pool, err := pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
+	pool, err := newPool(ctx, config)
 	if err != nil {
 		return nil, err
 	}
@@ -75,6 +72,9 @@ func (db *DB) Dialect() sqldb.Dialect { return db.dialect }
 
 // Close implements sqldb.DB.
 func (db *DB) Close() error {
+	if db.standby != nil {
+		db.standby.pool.Close()
+	}
 	if db.own {
 		db.pool.Close()
 	}
@@ -89,12 +89,23 @@ func (db *DB) Vacuum(ctx context.Context) error {
 
 // Begin implements sqldb.DB. Nothing is sent before the first query.
 func (db *DB) Begin(ctx context.Context, mode sqldb.Mode) (sqldb.Tx, error) {
-	conn, err := db.pool.Acquire(ctx)
-	if err != nil {
-		return nil, err
+	t := &tx{pool: db.pool, dialect: db.dialect, commit: "COMMIT", rollback: "ROLLBACK"}
+	var conn *pgxpool.Conn
+	if s := db.standby; s != nil && mode == sqldb.Write {
+		t.committed = s.committed
+	} else if s != nil {
+		if conn = s.acquire(ctx, db); conn != nil {
+			t.pool, t.onStandby = s.pool, true
+		}
+	}
+	if conn == nil {
+		var err error
+		if conn, err = acquire(ctx, db.pool); err != nil {
+			return nil, err
+		}
 	}
 	// The pool closes a connection that comes back within a transaction.
-	t := &tx{conn: conn.Conn(), dialect: db.dialect, release: conn.Release, commit: "COMMIT", rollback: "ROLLBACK"}
+	t.conn, t.release = conn.Conn(), conn.Release
 	return t, sqldb.ExecAll(ctx, t, db.dialect.Begin(mode))
 }
 

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/xvid-db/xvid/internal/sqldb"
 )
@@ -24,6 +25,10 @@ type tx struct {
 	held             pgx.Batch
 	release          func()
 	commit, rollback string
+
+	pool      *pgxpool.Pool // nil within the application's transaction
+	onStandby bool
+	committed func() // if set, follows a commit that may have succeeded
 }
 
 func (t *tx) Query(ctx context.Context, s sqldb.Statement, each func(sqldb.Row) error) error {
@@ -58,7 +63,7 @@ func (t *tx) Insert(ctx context.Context, table string, rows *sqldb.List) error {
 		return err
 	}
 	_, err := t.conn.PgConn().CopyFrom(ctx, copyData(rows), "COPY "+table+" ("+rows.Names()+") FROM STDIN (FORMAT binary)")
-	return err
+	return t.explain(ctx, err)
 }
 
 func (t *tx) Flush(ctx context.Context) error {
@@ -70,7 +75,7 @@ func (t *tx) Flush(ctx context.Context) error {
 	}
 	batch := t.held
 	t.held = pgx.Batch{}
-	return t.conn.SendBatch(ctx, &batch).Close()
+	return t.explain(ctx, t.conn.SendBatch(ctx, &batch).Close())
 }
 
 func (t *tx) Commit(ctx context.Context) error {
@@ -78,7 +83,9 @@ func (t *tx) Commit(ctx context.Context) error {
 	if t.conn != nil && t.conn.PgConn().TxStatus() == 'E' { // COMMIT would roll back and report success
 		return errEnded
 	}
-	t.held.Queue(t.commit)
+	if t.held.Queue(t.commit); t.committed != nil {
+		defer t.committed()
+	}
 	if err := t.Flush(ctx); err != nil {
 		return err
 	}

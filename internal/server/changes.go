@@ -36,6 +36,7 @@ func watchView(x *exchange) error {
 	}
 	// This finds a wrong name or variable while it can still be the answer. It also fixes where the stream
 	// starts before the client hears anything, so whatever the client then commits is in it.
+	x.ctx = onPrimary(x.ctx)
 	x.startClock()
 	current, err := x.s.store.ReadView(x.ctx, name, xvi.ReadOptions{Vars: x.vars, Limit: 1})
 	if failsOnData(err) {

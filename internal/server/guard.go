@@ -127,7 +127,7 @@ func (x *exchange) shareWith(origin string) bool {
 		if named || allowed == "*" && len(x.s.tokens) > 0 {
 			h := x.w.Header()
 			h.Set("Access-Control-Allow-Origin", origin)
-			h.Set("Access-Control-Expose-Headers", "ETag, Retry-After, "+headerTotal+", "+headerVersion+", "+headerHint)
+			h.Set("Access-Control-Expose-Headers", "ETag, Retry-After, "+headerTotal+", "+headerVersion+", "+headerHint+", "+headerPosition)
 			if named {
 				return true
 			}
@@ -142,7 +142,7 @@ func (x *exchange) preflight(methods string) error {
 	h.Set("Allow", methods)
 	if h.Get("Access-Control-Allow-Origin") != "" {
 		h.Set("Access-Control-Allow-Methods", methods)
-		h.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Content-Encoding, If-Match, If-None-Match, Last-Event-ID")
+		h.Set("Access-Control-Allow-Headers", "Authorization, Content-Type, Content-Encoding, If-Match, If-None-Match, Last-Event-ID, "+headerPosition)
 		h.Set("Access-Control-Max-Age", "3600")
 	}
 	return x.sendStatus(http.StatusNoContent)

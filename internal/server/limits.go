@@ -25,9 +25,16 @@ func (x *exchange) take(s *slots) error {
 	return nil
 }
 
+func (x *exchange) giveBack() {
+	if x.slot != nil {
+		x.slot.used.Add(-1)
+		x.slot = nil
+	}
+}
+
 // startClock puts the rest of the exchange under the time limit.
 func (x *exchange) startClock() {
-	if limit := x.s.opts.Timeout; limit > 0 {
+	if limit := x.s.opts.Timeout; limit > 0 && x.cancel == nil {
 		x.ctx, x.cancel = context.WithTimeout(x.ctx, limit)
 	}
 }
@@ -37,12 +44,15 @@ func (x *exchange) queryText() (string, error) {
 	if x.err != nil {
 		return "", x.err
 	}
-	text, err := x.text()
-	if err != nil {
-		return "", err
+	if x.posted == nil {
+		text, err := x.text()
+		if err != nil {
+			return "", err
+		}
+		x.posted = &text
 	}
 	x.startClock()
-	return text, x.take(&x.s.queries)
+	return *x.posted, x.take(&x.s.queries)
 }
 
 // untilShutdown returns a context that also ends when the http.Server begins to shut down, which would

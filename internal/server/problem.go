@@ -90,7 +90,14 @@ func (x *exchange) describe(err error) *problem {
 		}
 		return &problem{http.StatusText(status), status, *e}
 	}
-	x.cause = err
+	if x.cause = err; errors.Is(err, xvi.ErrUnavailable) {
+		x.w.Header().Set("Retry-After", "1")
+		p := refuse(http.StatusServiceUnavailable, codeUnavailable, "the database is unavailable")
+		if x.writes {
+			return p.withHint("the write may have committed; look before you repeat it")
+		}
+		return p
+	}
 	if x.access == Admin {
 		return refuse(http.StatusInternalServerError, codeInternal, "%v", err)
 	}

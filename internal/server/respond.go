@@ -21,9 +21,10 @@ const (
 	// maxWrite is how much a client must take within its patience.
 	maxWrite = 1 << 20
 
-	headerTotal   = "X-Total-Count"
-	headerVersion = "Xvid-Version"
-	headerHint    = "Xvid-Hint"
+	headerTotal    = "X-Total-Count"
+	headerVersion  = "Xvid-Version"
+	headerHint     = "Xvid-Hint"
+	headerPosition = "Xvid-Position"
 )
 
 // errGone marks a failure to write, which is the client's doing.
@@ -41,7 +42,9 @@ func releaseBuffer(b *bytes.Buffer) {
 }
 
 func (x *exchange) sendStatus(status int) error {
-	x.status = status
+	if x.status = status; x.writes && status < http.StatusMultipleChoices {
+		x.tellPosition()
+	}
 	x.w.WriteHeader(status)
 	return nil
 }

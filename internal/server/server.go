@@ -107,6 +107,8 @@ type exchange struct {
 	cancel context.CancelFunc
 	slot   *slots
 	access Access
+	writes bool    // the route does
+	posted *string // the body, once it has been read as a text
 
 	status int    // 0 until the header is sent
 	sent   int64  // bytes of the body
@@ -155,9 +157,7 @@ func (s *Server) serve(w http.ResponseWriter, r *http.Request, rt *route) {
 
 func (x *exchange) run(rt *route) (err error) {
 	defer func() {
-		if x.slot != nil {
-			x.slot.used.Add(-1)
-		}
+		x.giveBack()
 		if thrown := recover(); thrown != nil {
 			x.s.opts.Logger.Error("panic", "value", thrown, "stack", string(debug.Stack()))
 			err = fmt.Errorf("panic: %v", thrown)
@@ -177,7 +177,7 @@ func (x *exchange) run(rt *route) (err error) {
 	if err := cmp.Or(x.require(rt.access), wrong); err != nil {
 		return err
 	}
-	return rt.serve(x)
+	return x.answer(rt)
 }
 
 // log leaves out the URL's parameters, which may hold a token or a user's data.

@@ -45,8 +45,16 @@ type state struct {
 	saved    paths.ID // with ownsDict: the paths from here on are not in elem_path yet
 }
 
-// Begin starts a transaction.
+// Begin starts a transaction. It tries twice, since an idle connection may have outlived its server.
 func (s *Store) Begin(ctx context.Context, mode sqldb.Mode) (*Tx, error) {
+	tx, err := s.begin(ctx, mode)
+	if errors.Is(err, sqldb.ErrUnavailable) {
+		return s.begin(ctx, mode)
+	}
+	return tx, err
+}
+
+func (s *Store) begin(ctx context.Context, mode sqldb.Mode) (*Tx, error) {
 	inner, err := s.DB.Begin(ctx, mode)
 	if err != nil {
 		return nil, err

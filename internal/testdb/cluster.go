@@ -21,7 +21,11 @@ var errNotInstalled = errors.New("PostgreSQL's initdb was not found")
 // cluster is then stopped and removed.
 const keeper = `trap '' INT TERM HUP QUIT PIPE
 bin=$1
-"$bin/initdb" -D data -U xvid -A trust -E UTF8 --no-locale --no-sync >>log 2>&1 </dev/null && cat settings >>data/postgresql.conf
+if [ -n "$3" ]; then
+	"$bin/pg_basebackup" -D data -h "$3" -p 5432 -U xvid -R -c fast --no-sync
+else
+	"$bin/initdb" -D data -U xvid -A trust -E UTF8 --no-locale --no-sync
+fi >>log 2>&1 </dev/null && cat settings >>data/postgresql.conf
 echo $?
 while read -r command; do
 	"$bin/pg_ctl" -D data -l log -w $command >>log 2>&1 </dev/null
@@ -60,7 +64,10 @@ func (c *Cluster) Crash(t testing.TB) { t.Helper(); need(t, c.control("-m immedi
 // Start starts a stopped server, and returns when it takes connections.
 func (c *Cluster) Start(t testing.TB) { t.Helper(); need(t, c.control("start")) }
 
-func newCluster(settings ...string) (*Cluster, error) {
+func newCluster(settings ...string) (*Cluster, error) { return cloneCluster("", settings) }
+
+// cloneCluster starts a standby of the cluster in a folder, or without one a new cluster.
+func cloneCluster(primary string, settings []string) (*Cluster, error) {
 	bin, err := binaries()
 	if err != nil {
 		return nil, err
@@ -71,7 +78,7 @@ func newCluster(settings ...string) (*Cluster, error) {
 		return nil, err
 	}
 	c := &Cluster{URL: "postgres://xvid@/postgres?port=5432&host=" + url.QueryEscape(dir), Dir: dir}
-	if err := c.launch(bin, settings); err != nil {
+	if err := c.launch(bin, primary, settings); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
 	if err = c.answer("initdb"); err == nil {
@@ -84,7 +91,7 @@ func newCluster(settings ...string) (*Cluster, error) {
 	return c, nil
 }
 
-func (c *Cluster) launch(bin string, settings []string) error {
+func (c *Cluster) launch(bin, primary string, settings []string) error {
 	settings = append([]string{
 		"listen_addresses = ''", "port = 5432", "unix_socket_directories = '" + c.Dir + "'", "max_connections = 200",
 		"fsync = off", "full_page_writes = off", "dynamic_shared_memory_type = mmap",
@@ -92,7 +99,7 @@ func (c *Cluster) launch(bin string, settings []string) error {
 	if err := os.WriteFile(filepath.Join(c.Dir, "settings"), []byte(strings.Join(settings, "\n")+"\n"), 0o644); err != nil {
 		return err
 	}
-	c.keeper = exec.Command("sh", "-c", keeper, "keeper", bin, c.Dir)
+	c.keeper = exec.Command("sh", "-c", keeper, "keeper", bin, c.Dir, primary)
 	c.keeper.Dir = c.Dir
 	if err := detach(c.keeper); err != nil {
 		return err

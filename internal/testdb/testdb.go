@@ -75,6 +75,14 @@ func Postgres(t testing.TB) string {
 	t.Helper()
 	url, err := server()
 	need(t, err)
+	if url = inSchema(t, url); os.Getenv("XVID_TEST_PGBOUNCER") != "" {
+		return PgBouncer(t, url)
+	}
+	return url
+}
+
+func inSchema(t testing.TB, url string) string {
+	t.Helper()
 	schema := "xvid_test_" + strings.ToLower(rand.Text())
 	execute(t, url, "CREATE SCHEMA "+schema)
 	t.Cleanup(func() { execute(t, url, "SET lock_timeout = '20s'; DROP SCHEMA "+schema+" CASCADE") })

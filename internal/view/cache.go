@@ -99,7 +99,11 @@ func (e *Engine) glance(ctx context.Context, work func(sqldb.Tx) error) error {
 }
 
 // Current returns a view's latest committed version, by one statement.
-func (e *Engine) Current(ctx context.Context, name string) (v Version, err error) {
+func (e *Engine) Current(ctx context.Context, name string) (Version, error) {
+	return e.convoys.do(ctx, name, e.findVersion)
+}
+
+func (e *Engine) findVersion(ctx context.Context, name string) (v Version, err error) {
 	if store.IsName(name) {
 		err = e.glance(ctx, func(tx sqldb.Tx) error {
 			return tx.Query(ctx, sqldb.SQL("SELECT version, stamp FROM xvid_view WHERE name = ?", name), func(r sqldb.Row) error {

@@ -30,6 +30,7 @@ type Engine struct {
 	options Options
 	cache   *cache // nil when it is off
 	hub     hub
+	convoys convoys
 
 	mu       sync.Mutex
 	catalogs [3]*Catalog // newest first; older snapshots may still ask for the others

@@ -54,7 +54,7 @@ func (h *hub) join(name string) (woken <-chan struct{}, leave func()) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.watchers == nil {
-		ctx, stop := context.WithCancel(context.Background())
+		ctx, stop := context.WithCancel(sqldb.After(context.Background(), sqldb.Latest))
 		h.watchers, h.poke, h.stop = map[*watcher]bool{}, make(chan struct{}, 1), stop
 		go h.run(ctx, h.watchers, h.poke)
 	}

@@ -37,7 +37,7 @@ export function address(kind, name) {
 }
 
 /**
- * Sends a request. A refusal is thrown as an Error that is also a Problem.
+ * Sends a request, past any standby. A refusal is thrown as an Error that is also a Problem.
  * @param {string} method
  * @param {string} path
  * @param {Options} options
@@ -47,7 +47,7 @@ export async function call(method, path, { params, headers, body, signal } = {})
   const query = String(new URLSearchParams(params));
   const response = await fetch(query ? `${path}?${query}` : path, {
     method, body, signal,
-    headers: { ...headers, ...(token && { Authorization: `Bearer ${token}` }) },
+    headers: { "Xvid-Position": "latest", ...headers, ...(token && { Authorization: `Bearer ${token}` }) },
   });
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({ detail: `the server answered ${response.status} ${response.statusText}` }));

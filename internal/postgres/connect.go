@@ -1,0 +1,107 @@
+package postgres
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"github.com/xvid-db/xvid/internal/sqldb"
+	"github.com/xvid-db/xvid/internal/xerr"
+)
+
+// connectTimeout is how long a silent host of a URL is waited for before the next is tried.
+const connectTimeout = 10 * time.Second
+
+// parse reads a URL. Of several hosts it takes the first that passes role, unless the URL says otherwise.
+func parse(url string, role pgconn.ValidateConnectFunc) (*pgxpool.Config, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		// pgx's message quotes the URL, and cannot find the password in one that it cannot parse.
+		return nil, xerr.New(xerr.Invalid, "the PostgreSQL URL cannot be parsed").
+			WithHint("write postgres://USER:PASSWORD@HOST:PORT/DATABASE, with special characters percent-encoded")
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = max(config.MaxConns, 16)
+	}
+	c := config.ConnConfig
+	c.ConnectTimeout = cmp.Or(c.ConnectTimeout, connectTimeout)
+	otherHost := func(f *pgconn.FallbackConfig) bool { return f.Host != c.Host || f.Port != c.Port }
+	if c.ValidateConnect == nil && !strings.Contains(url, "target_session_attrs") && slices.ContainsFunc(c.Fallbacks, otherHost) {
+		c.ValidateConnect = role
+	}
+	return config, nil
+}
+
+// pooled reports whether a connection leads to a pooler such as PgBouncer, which makes up the process
+// number that it gives a client. Each transaction may then get another session.
+func pooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
+	var pid uint32
+	err := conn.QueryRow(ctx, "SELECT pg_backend_pid()", pgx.QueryExecModeSimpleProtocol).Scan(&pid)
+	return pid != conn.PgConn().PID(), err
+}
+
+// newPool makes a pool. It prepares no named statement, which would outlive its transaction, unless the
+// first connection shows that no pooler is in the way or the URL chooses a mode.
+func newPool(ctx context.Context, config *pgxpool.Config) (*pgxpool.Pool, error) {
+	if !strings.Contains(config.ConnString(), "default_query_exec_mode") {
+		var known, shared atomic.Bool
+		config.BeforeConnect = func(ctx context.Context, c *pgx.ConnConfig) error {
+			if !known.Load() {
+				conn, err := pgx.ConnectConfig(ctx, c)
+				if err != nil {
+					return err
+				}
+				defer conn.Close(ctx)
+				found, err := pooled(ctx, conn)
+				if err != nil {
+					return err
+				}
+				shared.Store(found)
+				known.Store(true)
+			}
+			if shared.Load() {
+				c.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+			}
+			return nil
+		}
+	}
+	return pgxpool.NewWithConfig(context.WithoutCancel(ctx), config)
+}
+
+// acquire takes a connection from a pool.
+func acquire(ctx context.Context, pool *pgxpool.Pool) (*pgxpool.Conn, error) {
+	conn, err := pool.Acquire(ctx)
+	if err != nil && ctx.Err() == nil {
+		err = fmt.Errorf("%w: %w", sqldb.ErrUnavailable, err)
+	}
+	return conn, err
+}
+
+// explain marks the error of a server that has gone, or has lost its role. The pool's other connections
+// most likely lead to the same one, so they go too.
+func (t *tx) explain(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() != nil || t.pool == nil {
+		return err
+	}
+	var code string
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
+		code = e.Code
+	}
+	switch {
+	case t.onStandby && (code == "40001" || code == "40P01"): // cancelled for being in the way of replay
+	case t.conn.IsClosed() || code == "25006": // a write in a read-only transaction
+		t.pool.Reset()
+	default:
+		return err
+	}
+	return fmt.Errorf("%w: %w", sqldb.ErrUnavailable, err)
+}
