@@ -38,7 +38,9 @@ func (s *Store) openViews() {
 }
 
 // settle refreshes the views from the transaction's notifications, and after a module has changed.
-func (s *Store) settle(ctx context.Context, tx *store.Tx) error { return s.views.refresher.Run(ctx, tx) }
+func (s *Store) settle(ctx context.Context, tx *store.Tx) error {
+	return s.views.refresher.Run(ctx, tx)
+}
 
 // settled lets the views of a Tx catch up with its writes. That is no write of its own, so results stay good.
 func (c calls) settled(ctx context.Context) error {

@@ -92,7 +92,9 @@ func (r *Run) fromDocuments(o *Scoped) xdm.Sequence {
 	return r.Session.Roots(o.From.Name).Select(o.Selector, nil)
 }
 
-func (r *Run) document(did int64) *stored.Node { return r.Session.NewGroup().Node(stored.Ref{Did: did}) }
+func (r *Run) document(did int64) *stored.Node {
+	return r.Session.NewGroup().Node(stored.Ref{Did: did})
+}
 
 func (r *Run) anchorsIn(docs Documents) Anchors {
 	if docs == (Documents{}) {

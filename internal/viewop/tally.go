@@ -26,7 +26,9 @@ type tally struct {
 
 const unitsPerOne = 256
 
-func newTally() *tally { return &tally{units: xdm.Integer(0), mass: xdm.Integer(0), sum: xdm.Integer(0)} }
+func newTally() *tally {
+	return &tally{units: xdm.Integer(0), mass: xdm.Integer(0), sum: xdm.Integer(0)}
+}
 
 func (t *tally) counts() []*int64 {
 	return []*int64{&t.doubles, &t.floats, &t.decimals, &t.others, &t.rough}
