@@ -1,4 +1,4 @@
-.PHONY: build test lint fuzz ci
+.PHONY: build test lint fuzz bench ci
 
 build:
 	go build -o bin/xvid ./cmd/xvid
@@ -15,6 +15,9 @@ fuzz:
 	@grep -roE --include='*_test.go' '^func Fuzz\w+' . | while IFS=': ' read -r file _ target; do \
 		go test "$$(dirname "$$file")" -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit; \
 	done
+
+bench:
+	go test ./internal/bench -bench . -timeout 0 -chart $(CURDIR)/docs/performance.svg
 
 ci:
 	.ci/run
