@@ -128,6 +128,9 @@ func lock(ctx context.Context, tx *store.Tx, views ...*view.Definition) (map[int
 }
 
 func (r *Refresher) refresh(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row, m *impact) (recomputed bool, err error) {
+	if d.Compiled().Shape != nil {
+		return r.refreshShape(ctx, tx, d, row, m)
+	}
 	p, err := r.newPass(ctx, tx, d)
 	var changed bool
 	var edits []view.Edit
@@ -182,6 +185,9 @@ func (r *Refresher) rebuild(ctx context.Context, tx *store.Tx, d *view.Definitio
 	c := d.Compiled()
 	if row.Layout = c.Layout; c.Err != nil {
 		return suspend(ctx, tx, row, c.Err)
+	}
+	if c.Shape != nil {
+		return r.rebuildShape(ctx, tx, d, row)
 	}
 	p, err := r.newPass(ctx, tx, d)
 	if err == nil {

@@ -28,7 +28,7 @@ func newRelevance(tx *store.Tx, catalog *view.Catalog) *relevance {
 	r := &relevance{tx.CatalogStamp, tx.PathStamp, make([][]reader, tx.Dict.Next())}
 	for _, d := range catalog.Views {
 		if c := d.Compiled(); c.Err == nil {
-			c.Plan.Footprint.Resolve(tx.Dict, func(dependency *footprint.Dependency, on []*paths.Path) {
+			c.Footprint().Resolve(tx.Dict, func(dependency *footprint.Dependency, on []*paths.Path) {
 				for _, p := range on {
 					r.byPath[p.ID] = append(r.byPath[p.ID], reader{d, dependency})
 				}
@@ -69,7 +69,7 @@ func (r *relevance) impacts(ctx context.Context, tx *store.Tx, changes []store.C
 				if read.Ignores(&c, depth) {
 					continue
 				}
-				if reads, err := names.among(ctx, tx, c.Did, read.view.Compiled().Plan.Documents); err != nil {
+				if reads, err := names.among(ctx, tx, c.Did, read.view.Compiled().Documents()); err != nil {
 					return nil, err
 				} else if !reads {
 					continue

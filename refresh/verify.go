@@ -40,6 +40,9 @@ func (r *Refresher) Verify(ctx context.Context, tx *store.Tx, d *view.Definition
 
 func (r *Refresher) verifyRows(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row) (err error) {
 	defer xdm.Recover(&err)
+	if d.Compiled().Shape != nil {
+		return r.verifyShape(ctx, tx, d, row)
+	}
 	p, err := r.newPass(ctx, tx, d)
 	if err != nil {
 		return err

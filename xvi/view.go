@@ -151,11 +151,13 @@ func describe(tx *store.Tx, d *view.Definition, row *view.Row) ViewInfo {
 		info.Refresh, info.Reason, info.Warnings = "recompute", "the definition does not compile", []string{c.Err.Error()}
 		return info
 	}
-	if c.Plan.Recompute {
-		info.Refresh, info.Reason = "recompute", c.Plan.Reason
+	if reason, recomputes := c.Recomputes(); recomputes {
+		info.Refresh, info.Reason = "recompute", reason
 	}
 	if row.Fault != "" {
 		info.Warnings = append(info.Warnings, "until the documents change, the view has no index and each read runs its query: "+row.Fault)
+	} else if c.Shape != nil {
+		info.Warnings = c.Shape.Warnings(tx.Dict)
 	} else if row.Entries == 0 {
 		if hint := namespaceHint(c.Module, tx.Dict); hint != "" {
 			info.Warnings = append(info.Warnings, hint)

@@ -213,7 +213,7 @@ func (e *Engine) fromSnapshot(ctx context.Context, request Request, old *Page) (
 			return nil, err
 		}
 		if edits, ok := old.netEdits(log); ok {
-			if err := old.style.tag(r.session, r.definition.Compiled().Plan.Origin, edits, e.cache.largest); err != nil {
+			if err := r.tag(old.style, edits, e.cache.largest); err != nil {
 				return nil, err
 			}
 			if page := old.splice(edits, log[len(log)-1]); page != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/eval"
+	"github.com/xvid-db/xvid/internal/orass"
 	"github.com/xvid-db/xvid/internal/plan"
 	"github.com/xvid-db/xvid/internal/syntax"
 	"github.com/xvid-db/xvid/internal/viewplan"
@@ -35,6 +36,8 @@ type Compiled struct {
 	Module *syntax.Module
 	Direct func() (*eval.Program, error)
 	Plan   *viewplan.Plan
+	// Shape is set for a restructuring view, in the place of those three.
+	Shape *orass.View
 }
 
 func newDefinition(vid int64, name, lang, query string, modules map[string]string) *Definition {
@@ -50,9 +53,13 @@ func compile(lang, query string, modules map[string]string) *Compiled {
 		return text, found, nil
 	}}
 	c := &Compiled{}
-	if lang == XQuery {
+	switch lang {
+	case XQuery:
 		c.Err = c.xquery(query, options)
-	} else {
+	case orass.Lang:
+		_, _ = io.WriteString(layout, lang+strconv.Itoa(orass.Format))
+		c.Shape, c.Err = orass.Compile(query)
+	default:
 		c.Err = xerr.New(xerr.Invalid, "there is no view language %.40q", lang).WithHint("use xquery or orass")
 	}
 	if c.Layout = int64(layout.Sum64()>>1) | 1; c.Err != nil {

@@ -163,6 +163,9 @@ func (p *Page) splice(edits []Edit, to logged) *Page {
 		}
 	}
 	copyUpTo(len(p.ends))
+	if p.style.root != nil && (len(p.ends) == 0) != (len(next.ends) == 0) {
+		return nil
+	}
 	if p.style.frame == nil {
 		next.Total += int64(len(next.ends) - len(p.ends))
 	} else if len(next.ends) == 0 {

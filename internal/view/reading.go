@@ -6,6 +6,7 @@ import (
 
 	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/eval"
+	"github.com/xvid-db/xvid/internal/orass"
 	"github.com/xvid-db/xvid/internal/serial"
 	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/stored"
@@ -42,6 +43,8 @@ type Reading struct {
 	page    *entry.Page
 	entries []entry.Entry
 	left    int // the most entries still to come, or less than 0 for any number
+	// objects gives the entries of a restructuring view.
+	objects *orass.Page
 }
 
 // batch is how many entries are read and tagged together. It bounds the memory of a reading.
@@ -78,6 +81,10 @@ func (e *Engine) prepare(ctx context.Context, tx *store.Tx, request Request) (r 
 	if c.Err != nil {
 		return nil, c.Err
 	}
+	if c.Shape != nil {
+		r.style.indent = request.Indent
+		return r, nil
+	}
 	if r.style.indent = request.Indent; request.Format == "" && len(c.Module.Output) > 0 {
 		program, err := c.Direct()
 		if err != nil {
@@ -105,6 +112,9 @@ func (r *Reading) begin() error {
 }
 
 func (r *Reading) fromPlan() error {
+	if r.isShape() {
+		return r.fromObjects(r.shapeIndex(), nil)
+	}
 	bucket, direct, err := r.bucket()
 	switch {
 	case err != nil:
@@ -161,6 +171,10 @@ func (r *Reading) fromBucket(bucket string, offset, limit int) error {
 }
 
 func (r *Reading) nextEntries() (err error) {
+	if r.objects != nil {
+		r.entries, err = r.objects.Next()
+		return err
+	}
 	if r.entries = nil; r.left == 0 {
 		return nil
 	}
@@ -183,6 +197,9 @@ func (r *Reading) fromTop() error {
 }
 
 func (r *Reading) fromQuery() error {
+	if r.isShape() {
+		return r.fromObjects(r.shapeIndex().Evaluate())
+	}
 	program, err := r.definition.Compiled().Direct()
 	if err != nil {
 		return err
@@ -226,6 +243,9 @@ func (r *Reading) each(visit func(item xdm.Item, sort string) error) (err error)
 
 // decode returns the items of entries, which are about to be written.
 func (r *Reading) decode(entries []entry.Entry) xdm.Sequence {
+	if r.objects != nil {
+		return r.style.objectItems(entries)
+	}
 	decoder := entry.Decoder{Session: r.session, Origin: r.definition.Compiled().Plan.Origin}
 	items := decoder.Items(entries)
 	r.session.Expect(items)

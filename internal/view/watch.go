@@ -123,6 +123,9 @@ func (w *watch) catchUp(ctx context.Context) (events []Event, err error) {
 // load takes the view as it is now.
 func (w *watch) load(r *Reading) error {
 	*w = watch{engine: w.engine, request: w.request, vid: r.Vid, version: r.Version, stamp: r.Stamp}
+	if r.isShape() && r.Usable(r.definition.Compiled()) {
+		return w.loadObjects(r)
+	}
 	err := r.begin()
 	switch {
 	case err != nil:
@@ -182,7 +185,7 @@ func (w *watch) replay(r *Reading, log []logged) (events []Event, err error) {
 			continue
 		}
 		if !slices.ContainsFunc(l.edits, func(e Edit) bool { return e.Op != Removed && !e.Tagged && latest[e.Sort] != l.version }) {
-			if err := Tag(r.session, r.definition.Compiled().Plan.Origin, l.edits, maxWatched); err != nil {
+			if err := r.tag(style{}, l.edits, maxWatched); err != nil && !errors.Is(err, errTooLarge) {
 				return nil, err
 			}
 		}

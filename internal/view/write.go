@@ -23,6 +23,7 @@ type style struct {
 	indent bool
 	params *serial.Params // what the query declares, if that is in force
 	frame  *frame         // with this, the fragments are the children of the result's one item
+	root   *root          // with this, the items are XML already, and the result has them within an element
 }
 
 // frame is the text before and after the fragments.
@@ -47,6 +48,8 @@ func (s style) around(total, version int64) (head, between, tail string) {
 	switch {
 	case s.frame != nil:
 		return s.frame.head, "", s.frame.tail
+	case s.root != nil:
+		return s.root.head, s.root.between, s.root.tail
 	case s.format == serial.FormatJSON:
 		return `{"items":[`, ",", fmt.Sprintf(`],"total":%d,"version":%d}`, total, version)
 	}
@@ -78,7 +81,7 @@ func (r *Reading) Write(w io.Writer) error { return r.write(w, nil) }
 
 // write calls mark, if the result is in fragments, at the end of each with the bytes not yet passed to w.
 func (r *Reading) write(w io.Writer, mark func(sort string, buffered int)) (err error) {
-	out := serial.NewWriter(w, r.style.format, r.style.indent)
+	out := serial.NewWriter(w, r.style.itemFormat(), r.style.indent)
 	if r.style.params != nil {
 		if out, err = serial.NewMethodWriter(w, r.style.params); err != nil {
 			return err
@@ -148,7 +151,7 @@ func (b *boundedBuffer) Write(p []byte) (int, error) {
 func (s style) texts(items xdm.Sequence, limit int) (texts []string, err error) {
 	defer xdm.Recover(&err)
 	b := &boundedBuffer{limit: limit}
-	out := serial.NewWriter(b, s.format, s.indent && s.format != serial.FormatJSON)
+	out := serial.NewWriter(b, s.itemFormat(), s.indent && s.format != serial.FormatJSON)
 	for _, item := range items {
 		start := b.Len()
 		if err := out.Fragment(item); err != nil {

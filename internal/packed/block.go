@@ -1,0 +1,137 @@
+package packed
+
+import (
+	"encoding/binary"
+	"strings"
+
+	"github.com/xvid-db/xvid/internal/entry"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+const (
+	// blockBytes keeps a row within its page on SQLite, and uncompressed on PostgreSQL.
+	blockBytes = 1800
+	// maxFence keeps a fence within what PostgreSQL can index. Keys that share more than this stay in one block.
+	maxFence = 1000
+	// end is the fence of the last block. Every key is below it.
+	end = "\xff"
+)
+
+// Record is a key, which does not start with 0xFF, and its value.
+type Record struct{ Key, Value string }
+
+// AppendField appends a length and bytes.
+func AppendField[S string | []byte](dst []byte, field S) []byte {
+	return append(binary.AppendUvarint(dst, uint64(len(field))), field...)
+}
+
+// CutNumber parts the uvarint at the start of s from the rest.
+func CutNumber(s string) (n uint64, rest string) {
+	for i := 0; i < min(len(s), binary.MaxVarintLen64); i++ {
+		if n |= uint64(s[i]&0x7f) << (7 * i); s[i] < 0x80 {
+			return n, s[i+1:]
+		}
+	}
+	xdm.Abort(entry.ErrDamaged)
+	return 0, ""
+}
+
+// CutField undoes AppendField.
+func CutField(s string) (field, rest string) {
+	if s != "" && s[0] < 0x80 && int(s[0]) < len(s) {
+		return s[1 : 1+int(s[0])], s[1+int(s[0]):]
+	}
+	n, s := CutNumber(s)
+	if n > uint64(len(s)) {
+		xdm.Abort(entry.ErrDamaged)
+	}
+	return s[:n], s[n:]
+}
+
+// block is the records with lo <= key < hi. Only stored ever changes.
+type block struct {
+	lo, hi  string
+	payload string
+	starts  []uint32 // of the records in payload
+	stored  bool
+}
+
+func decode(hi, payload string) *block {
+	var room [256]uint32
+	lo, rest := CutField(payload)
+	starts := room[:0]
+	for rest != "" {
+		starts = append(starts, uint32(len(payload)-len(rest)))
+		_, rest = CutField(rest)
+		_, rest = CutField(rest)
+	}
+	return &block{lo: lo, hi: hi, payload: payload, starts: append([]uint32(nil), starts...)}
+}
+
+func encode(lo, hi string, records []Record) *block {
+	payload := AppendField(make([]byte, 0, blockBytes+256), lo)
+	for _, r := range records {
+		payload = AppendField(AppendField(payload, r.Key), r.Value)
+	}
+	return decode(hi, string(payload))
+}
+
+// size estimates the bytes of the block, in its row or in memory.
+func (b *block) size() int64 { return int64(64 + len(b.hi) + len(b.payload)) }
+
+func (b *block) record(i int) Record {
+	key, rest := CutField(b.payload[b.starts[i]:])
+	value, _ := CutField(rest)
+	return Record{key, value}
+}
+
+func (b *block) appendRecords(dst []Record) []Record {
+	for i := range b.starts {
+		dst = append(dst, b.record(i))
+	}
+	return dst
+}
+
+// search returns the place of the first record that is not below key.
+func (b *block) search(key string) int {
+	low, high := 0, len(b.starts)
+	for low < high {
+		middle := (low + high) / 2
+		if k, _ := CutField(b.payload[b.starts[middle]:]); k < key {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// split appends blocks of about equal size that hold records and cover the keys from lo to hi.
+func split(dst []*block, lo, hi string, records []Record) []*block {
+	total := 0
+	for _, r := range records {
+		total += r.size()
+	}
+	target, from, filled := total/(total/blockBytes+1), 0, 0
+	for i := 0; i+1 < len(records); i++ {
+		if filled += records[i].size(); filled < target && filled+records[i+1].size() <= blockBytes {
+			continue
+		}
+		if fence := between(records[i].Key, records[i+1].Key); len(fence) <= maxFence {
+			dst = append(dst, encode(lo, strings.Clone(fence), records[from:i+1]))
+			lo, from, filled = fence, i+1, 0
+		}
+	}
+	return append(dst, encode(lo, hi, records[from:]))
+}
+
+func (r Record) size() int { return 2 + len(r.Key) + len(r.Value) }
+
+// between returns the shortest key that is above a and not above b.
+func between(a, b string) string {
+	n := 0
+	for n < len(a) && n+1 < len(b) && a[n] == b[n] {
+		n++
+	}
+	return b[:n+1]
+}

@@ -1,0 +1,166 @@
+package packed
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/xvid-db/xvid/internal/entry"
+	"github.com/xvid-db/xvid/internal/sqldb"
+	"github.com/xvid-db/xvid/internal/store"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+// Map is the map of one view within a transaction. It keeps the blocks that it has read or changed until
+// Trim drops them, and writes at Flush. It is for one goroutine at a time.
+type Map struct {
+	// Records and Bytes are how much the map has grown by.
+	Records, Bytes int64
+
+	ctx context.Context
+	tx  *store.Tx // nil for a map in memory
+	vid int64
+
+	blocks []*block // in order, with gaps where they have not been read
+	held   int64    // their bytes
+	stale  []string // the fences of rows that other blocks replace
+}
+
+// Open returns the map in a view's rows.
+func Open(ctx context.Context, tx *store.Tx, vid int64) *Map { return &Map{ctx: ctx, tx: tx, vid: vid} }
+
+// InMemory returns an empty map that has no rows.
+func InMemory() *Map { return &Map{blocks: []*block{encode("", end, nil)}} }
+
+func check(err error) {
+	if err != nil {
+		xdm.Abort(err)
+	}
+}
+
+// find returns the place of the block for a key, and whether that has been read.
+func (m *Map) find(key string) (int, bool) {
+	low, high := 0, len(m.blocks)
+	for low < high {
+		if middle := (low + high) / 2; m.blocks[middle].hi <= key {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low, low < len(m.blocks) && m.blocks[low].lo <= key
+}
+
+const (
+	ofMap        = "vid = ? AND rel = 0 AND bucket = ?"
+	selectBlocks = "SELECT sort, payload FROM xvid_entry WHERE " + ofMap
+)
+
+// blockOf returns the block for a key. If that has to be read, so are up to ahead-1 that follow it.
+func (m *Map) blockOf(key string, ahead int) *block {
+	i, found := m.find(key)
+	if !found {
+		m.read(sqldb.SQL(selectBlocks+" AND sort > ? ORDER BY sort LIMIT ?", m.vid, []byte{}, sqldb.Blob(key), int64(ahead)))
+		if i, found = m.find(key); !found {
+			xdm.Abort(entry.ErrDamaged)
+		}
+	}
+	return m.blocks[i]
+}
+
+// readAt reads the blocks for keys.
+func (m *Map) readAt(keys []string) {
+	if len(keys) == 1 {
+		m.blockOf(keys[0], 1)
+		return
+	}
+	list := sqldb.NewList("wanted blob").Grow(len(keys))
+	for _, key := range keys {
+		list.String(key)
+	}
+	check(list.Chunks(func(part *sqldb.List) error {
+		wanted := m.tx.Dialect.List("l", part)
+		args := append(append([]any{m.vid, []byte{}}, wanted.Args...), m.vid, []byte{})
+		m.read(sqldb.SQL("SELECT e.sort, e.payload FROM (SELECT DISTINCT (SELECT sort FROM xvid_entry WHERE "+ofMap+
+			" AND sort > l.wanted ORDER BY sort LIMIT 1) AS fence FROM "+wanted.SQL+") f CROSS JOIN xvid_entry e WHERE e.sort = f.fence AND "+ofMap, args...))
+		return nil
+	}))
+}
+
+// read takes in the blocks that a statement selects. A map without rows is one empty block.
+func (m *Map) read(s sqldb.Statement) {
+	var rows []Record
+	check(m.tx.Query(m.ctx, s, func(r sqldb.Row) error {
+		rows = append(rows, Record{r.String(0), r.String(1)})
+		return nil
+	}))
+	if len(rows) == 0 && len(m.blocks) == 0 {
+		m.blocks = []*block{encode("", end, nil)}
+		return
+	}
+	slices.SortFunc(rows, func(a, b Record) int { return strings.Compare(b.Key, a.Key) })
+	var fresh []*block // from the last to the first
+	var places []int
+	for _, row := range rows {
+		b := decode(row.Key, row.Value)
+		b.stored = true
+		if at, b := m.fit(b); b != nil {
+			fresh, places, m.held = append(fresh, b), append(places, at), m.held+b.size()
+		}
+	}
+	upTo := len(m.blocks)
+	m.blocks = append(m.blocks, fresh...)
+	for i, b := range fresh {
+		shift := len(fresh) - i
+		copy(m.blocks[places[i]+shift:], m.blocks[places[i]:upTo])
+		m.blocks[places[i]+shift-1], upTo = b, places[i]
+	}
+}
+
+// fit returns the place for a block that was read, or nil if its keys are covered. It is covered in part only
+// where each statement has its own snapshot and another writer has moved a fence; it is then cut to the first gap.
+func (m *Map) fit(b *block) (int, *block) {
+	lo, hi := b.lo, b.hi
+	at, covered := m.find(lo)
+	for ; covered; covered = at < len(m.blocks) && m.blocks[at].lo <= lo {
+		lo, at = m.blocks[at].hi, at+1
+		if lo >= hi {
+			return 0, nil
+		}
+	}
+	if at < len(m.blocks) {
+		hi = min(hi, m.blocks[at].lo)
+	}
+	if lo != b.lo || hi != b.hi {
+		b = encode(lo, hi, b.appendRecords(nil)[b.search(lo):b.search(hi)])
+		b.stored = true
+	}
+	return at, b
+}
+
+// Prefetch reads, by a few statements, the blocks for keys. Neighbours in the list often share a block, so a
+// sample goes first.
+func (m *Map) Prefetch(keys []string) {
+	const samples, few = 16, 64
+	var missing []string
+	for stride := samples * samples; stride > 0; stride /= samples {
+		if stride > 1 && len(keys) < max(few, stride) {
+			continue
+		}
+		missing = missing[:0]
+		for i := 0; i < len(keys); i += stride {
+			if _, found := m.find(keys[i]); !found {
+				missing = append(missing, keys[i])
+			}
+		}
+		m.readAt(missing)
+	}
+}
+
+// Trim writes and forgets the blocks if they take more than some bytes. Cursors go on unharmed.
+func (m *Map) Trim(bytes int64) {
+	if m.tx != nil && m.held > bytes {
+		m.Flush()
+		m.blocks, m.held = nil, 0
+	}
+}
