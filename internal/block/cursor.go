@@ -31,18 +31,26 @@ type Cursor struct {
 	more   func() ([]Block, error)
 	key    string
 	data   []byte
-	ends   []int // ends[d] is the length of the ancestor at depth d
+	// In data, the current record starts at start and the next one at next.
+	start, next int
+	ends        []int // ends[d] is the length of the ancestor at depth d
+	// beyond says that the current record is the first after the subtree.
+	beyond bool
 	err    error
 }
 
 // Open starts on the subtree at root; "" reads all that the blocks hold. The blocks are in order and of
 // one document, and may have gaps. When they run out, more, unless nil, is asked for those that follow.
 func (c *Cursor) Open(dict *paths.Dict, root string, blocks []Block, more func() ([]Block, error)) {
-	first := sort.Search(len(blocks), func(i int) bool { return blocks[i].Key > root })
-	*c = Cursor{
-		Eid: c.Eid, ends: c.ends, dict: dict, root: root, depth: eid.Depth(root),
-		blocks: blocks[max(first-1, 0):], more: more,
+	blocks = blocks[max(sort.Search(len(blocks), func(i int) bool { return blocks[i].Key > root })-1, 0):]
+	// Subtrees are mostly read in order, and many lie in one block.
+	if c.beyond && len(blocks) > 0 && len(blocks[0].Data) == len(c.data) && &blocks[0].Data[0] == &c.data[0] && string(c.Eid) <= root {
+		blocks, c.next = blocks[1:], c.start
+	} else {
+		c.data, c.next = nil, 0
 	}
+	c.dict, c.root, c.depth, c.blocks, c.more = dict, root, eid.Depth(root), blocks, more
+	c.inside, c.beyond, c.err = false, false, nil
 }
 
 // Err returns what stopped the cursor early.
@@ -54,21 +62,52 @@ func (c *Cursor) LabelAt() int { return c.ends[len(c.ends)-2] }
 // Next moves to the next record of the subtree, and reports whether there is one.
 func (c *Cursor) Next() bool {
 	for {
-		if len(c.data) == 0 && !c.nextBlock() || !c.read() {
+		if c.next == len(c.data) && !c.nextBlock() || !c.read() {
 			return false
 		}
 		if c.inside {
-			return len(c.ends)-1 > c.depth || c.stop(nil)
+			return len(c.ends)-1 > c.depth || c.leave()
 		}
 		if string(c.Eid) >= c.root {
 			c.inside = len(c.Eid) >= len(c.root) && string(c.Eid[:len(c.root)]) == c.root
-			return c.inside || c.stop(nil)
+			return c.inside || c.leave()
 		}
+		c.skipDeeper()
 	}
 }
 
+// skipDeeper passes the records that lie too deep to be the root. It leaves a damaged one to read.
+func (c *Cursor) skipDeeper() {
+	data, dict, depth := c.data[c.next:], c.dict, c.depth
+	for len(data) > 0 {
+		head, at := uvarint(data)
+		p := dict.Get(paths.ID(head >> 1))
+		if at <= 0 || p == nil || p.Depth <= depth {
+			break
+		}
+		n := eid.LabelLength(data[at:])
+		if at += n; n == 0 {
+			break
+		}
+		if p.Kind != xdm.ElementNode {
+			size, n := uvarint(data[at:])
+			if at += n; n <= 0 || size>>1 > uint64(len(data)-at) {
+				break
+			}
+			at += int(size >> 1)
+		}
+		data = data[at:]
+	}
+	c.next = len(c.data) - len(data)
+}
+
+func (c *Cursor) leave() bool {
+	c.beyond = true
+	return c.stop(nil)
+}
+
 func (c *Cursor) stop(err error) bool {
-	c.data, c.blocks, c.more, c.err = nil, nil, nil, err
+	c.next, c.blocks, c.more, c.err = len(c.data), nil, nil, err
 	return false
 }
 
@@ -103,7 +142,7 @@ func (c *Cursor) nextBlock() bool {
 	if n <= 0 || n == len(b.Data) {
 		return c.corrupt()
 	}
-	c.data = b.Data[n:]
+	c.data, c.next = b.Data, n
 	return true
 }
 
@@ -120,12 +159,13 @@ func uvarint(data []byte) (uint64, int) {
 }
 
 func (c *Cursor) read() bool {
-	head, n := uvarint(c.data)
+	data := c.data[c.next:]
+	head, n := uvarint(data)
 	p := c.dict.Get(paths.ID(head >> 1))
 	if n <= 0 || p == nil {
 		return c.corrupt()
 	}
-	data, depth := c.data[n:], p.Depth+int(head&1)
+	data, depth := data[n:], p.Depth+int(head&1)
 	if n = eid.LabelLength(data); n == 0 || depth == 0 || depth > len(c.ends) {
 		return c.corrupt()
 	}
@@ -143,6 +183,6 @@ func (c *Cursor) read() bool {
 		end := n + int(size>>1)
 		c.Value, c.Plain, data = data[n:end:end], size&1 == 1, data[end:]
 	}
-	c.data = data
+	c.start, c.next = c.next, len(c.data)-len(data)
 	return true
 }
