@@ -12,7 +12,10 @@ import (
 	"github.com/spf13/cobra"
 )
 
-func main() { os.Exit(run(os.Args[1:])) }
+func main() {
+	padHeap()
+	os.Exit(run(os.Args[1:]))
+}
 
 // The exit statuses besides 0.
 const (
