@@ -2,6 +2,7 @@ package xvihttp_test
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
@@ -179,5 +180,35 @@ func TestFailingViewCanBeWatchedUntilItIsMended(t *testing.T) {
 	s.want(200, "POST /v1/update", `replace value of node //n with "2"`)
 	if event := live.event(); event["id"] != s.want(200, "GET /v1/views/v", "").is("4").Get("Xvid-Version") {
 		t.Errorf("got the event %v", event)
+	}
+}
+
+func TestSlowWatcherHoldsNobodyUp(t *testing.T) {
+	s := newSite(t, xvihttp.Options{})
+	s.want(201, "PUT /v1/views/first", "(//car)[1]")
+	s.watch("/v1/views/first/changes") // never read, and sent more than the sockets can hold
+	quick := s.watch("/v1/views/first/changes")
+	for letter := range 24 {
+		text := strings.Repeat(string(rune('a'+letter)), 1<<19)
+		s.rename(text)
+		quick.expect(xvi.Change{Total: 1, Changed: []xvi.ItemAt{{XML: "<car>" + text + "</car>"}}})
+	}
+}
+
+func TestTagsAreNotReusedByARestoredStore(t *testing.T) {
+	s, restored := newSite(t, xvihttp.Options{}), instance(t, testdb.SQLite(t), xvi.Options{})
+	s.want(201, "PUT /v1/views/la", inLA)
+	var archive bytes.Buffer
+	err := s.store.Backup(t.Context(), &archive)
+	if err == nil {
+		err = restored.store.Restore(t.Context(), &archive)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.rename("Jazz")
+	restored.rename("Ka")
+	for _, request := range []string{"GET /v1/views/la", "GET /v1/docs/m.xml"} {
+		restored.want(200, request, "", "If-None-Match", s.want(200, request, "").Get("ETag")).has("Ka")
 	}
 }
