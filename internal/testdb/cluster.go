@@ -40,6 +40,8 @@ type Cluster struct {
 	URL string
 	// Dir holds the socket, for port 5432, and the folder "data".
 	Dir string
+	// Bin holds the programs of its version.
+	Bin string
 
 	keeper   *exec.Cmd
 	commands io.WriteCloser
@@ -77,7 +79,7 @@ func cloneCluster(primary string, settings []string) (*Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{URL: "postgres://xvid@/postgres?port=5432&host=" + url.QueryEscape(dir), Dir: dir}
+	c := &Cluster{URL: "postgres://xvid@/postgres?port=5432&host=" + url.QueryEscape(dir), Dir: dir, Bin: bin}
 	if err := c.launch(bin, primary, settings); err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
