@@ -88,17 +88,17 @@ func (s *Sorter) Drain(size int, each func([]Delta)) {
 	var batch []Delta
 	bytes := 0
 	s.ordered(func(d Delta) {
-		if last := len(batch) - 1; last >= 0 {
-			switch {
-			case batch[last].Record == d.Record:
-				batch[last].N += d.N
-				return
-			case batch[last].N == 0:
-				batch = batch[:last]
-			case (len(batch) >= size || bytes > s.Budget/2) && batch[last].Key != d.Key:
-				each(batch)
-				batch, bytes = batch[:0], 0
-			}
+		last := len(batch) - 1
+		if last >= 0 && batch[last].Record == d.Record {
+			batch[last].N += d.N
+			return
+		}
+		if last >= 0 && batch[last].N == 0 {
+			batch, last = batch[:last], last-1
+		}
+		if last >= 0 && (len(batch) >= size || bytes > s.Budget/2) && batch[last].Key != d.Key {
+			each(batch)
+			batch, bytes = batch[:0], 0
 		}
 		batch, bytes = append(batch, d), bytes+d.size()
 	})
