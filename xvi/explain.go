@@ -33,7 +33,7 @@ type Plan struct {
 func (c calls) Explain(ctx context.Context, query string, o QueryOptions, analyze bool) (p *Plan, err error) {
 	defer edge(&err)
 	err = c.read(ctx, func(tx *store.Tx) error {
-		r, err := c.store.newRequest(ctx, tx, c.store.compiler(query), o)
+		r, err := c.newRequest(ctx, tx, c.store.compiler(query), o)
 		if err != nil {
 			return err
 		}
@@ -45,6 +45,7 @@ func (c calls) Explain(ctx context.Context, query string, o QueryOptions, analyz
 
 func (r *request) explain(ctx context.Context, analyze bool) (*Plan, error) {
 	session, start := stored.NewSession(ctx, r.tx), time.Now()
+	r.explaining = true
 	way, err := r.route(ctx, session)
 	if err != nil {
 		return nil, err

@@ -50,10 +50,12 @@ type request struct {
 	options   QueryOptions
 	format    serial.Format
 	variables map[xdm.Name]xdm.Sequence
+
+	inTx, explaining bool
 }
 
-func (s *Store) newRequest(ctx context.Context, tx *store.Tx, compile compiler, o QueryOptions) (r *request, err error) {
-	r = &request{store: s, tx: tx, options: o}
+func (c calls) newRequest(ctx context.Context, tx *store.Tx, compile compiler, o QueryOptions) (r *request, err error) {
+	r = &request{store: c.store, tx: tx, options: o, inTx: c.tx != nil}
 	if !slices.Contains([]string{"", "auto", "on", "off"}, o.Views) {
 		return nil, xerr.New(xerr.Invalid, "views cannot be %.40q", o.Views).WithHint("use auto, on or off")
 	}
@@ -78,6 +80,8 @@ type route struct {
 	input   eval.Options
 	// views are those that the program reads, and passed says of others why it does not.
 	views, passed []string
+	// direct is the query as it was written, if the program is another.
+	direct *route
 }
 
 // route is the one place where Query, Update and Explain choose what to run.
@@ -93,10 +97,10 @@ func (r *request) route(ctx context.Context, session *stored.Session) (*route, e
 		}
 		direct.input.Item = doc
 	}
-	if r.options.Views == "off" || r.program.Updating() {
+	if r.program.Updating() {
 		return direct, nil
 	}
-	return r.throughViews(ctx, session, direct)
+	return r.rewritten(ctx, session, direct)
 }
 
 // traced writes a sequence as its items in brackets, or as its one item.
@@ -123,7 +127,7 @@ func (c calls) Query(ctx context.Context, query string, o QueryOptions) (_ *Resu
 
 func (c calls) query(ctx context.Context, compile compiler, o QueryOptions) (*Result, error) {
 	return c.result(ctx, func(tx *store.Tx) (*Result, error) {
-		r, err := c.store.newRequest(ctx, tx, compile, o)
+		r, err := c.newRequest(ctx, tx, compile, o)
 		if err != nil {
 			return nil, err
 		}
@@ -261,7 +265,7 @@ func (r *request) follow(ctx context.Context, session *stored.Session, way *rout
 		return ctx.Err()
 	}
 	var writeErr error
-	err = way.program.Each(ctx, way.input, func(item xdm.Item) bool {
+	err = way.each(ctx, func(item xdm.Item) bool {
 		if batch = append(batch, item); len(batch) == size {
 			writeErr = flush()
 		}

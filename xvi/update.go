@@ -35,7 +35,7 @@ func (c calls) Update(ctx context.Context, query string, o QueryOptions) (_ Upda
 func (c calls) update(ctx context.Context, compile compiler, o QueryOptions) (info UpdateInfo, err error) {
 	o.Views = "off"
 	err = c.write(ctx, func(tx *store.Tx) error {
-		r, err := c.store.newRequest(ctx, tx, compile, o)
+		r, err := c.newRequest(ctx, tx, compile, o)
 		if err != nil {
 			return err
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/xvid-db/xvid/internal/rewrite"
 	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/view"
 	"github.com/xvid-db/xvid/refresh"
@@ -24,12 +25,13 @@ const defaultCacheBytes = 256 << 20
 type viewState struct {
 	engine    *view.Engine
 	refresher *refresh.Refresher
+	rewriter  *rewrite.Engine
 }
 
 func (s *Store) openViews() {
-	s.views.engine = view.NewEngine(s.db, view.Options{
-		Limits: s.evalLimits(), CacheBytes: cmp.Or(s.options.CacheBytes, defaultCacheBytes), Bind: bindVariables,
-	})
+	cache := cmp.Or(s.options.CacheBytes, defaultCacheBytes)
+	s.views.engine = view.NewEngine(s.db, view.Options{Limits: s.evalLimits(), CacheBytes: cache - cache/4, Bind: bindVariables})
+	s.views.rewriter = rewrite.NewEngine(s.views.engine, cache/4)
 	s.views.refresher = refresh.New(s.views.engine, func(name string, took time.Duration, recomputed bool) {
 		if s.options.OnRefresh != nil {
 			s.options.OnRefresh(RefreshEvent{name, took, recomputed})

@@ -227,6 +227,8 @@ func (x *explainer) operator(depth int, label string, e *syntax.Extension, focus
 	switch impl := e.Impl.(type) {
 	case *selection:
 		return x.selection(depth, label, e, focus)
+	case Access:
+		return x.access(depth, label, impl, operands)
 	case listing:
 		return x.labelled(depth, label, operands[0], focus)
 	case memo:

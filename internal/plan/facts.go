@@ -103,6 +103,9 @@ func ownTraits(e syntax.Expr) traits {
 		*syntax.DynamicCall:
 		return impure
 	case *syntax.Extension:
+		if _, reads := e.Impl.(Access); reads {
+			return navigates
+		}
 		if _, ours := e.Impl.(siblings); !ours {
 			return impure
 		}

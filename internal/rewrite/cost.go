@@ -1,0 +1,204 @@
+package rewrite
+
+import (
+	"context"
+	"slices"
+
+	"github.com/xvid-db/xvid/internal/paths"
+	"github.com/xvid-db/xvid/internal/pattern"
+	"github.com/xvid-db/xvid/internal/store"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+// Costs are in about microseconds. Only their ratios matter.
+const (
+	localStatement  = 20
+	remoteStatement = 100
+
+	scanCost   = 0.1  // SQL looks at a row
+	probeCost  = 1.0  // SQL looks up one key
+	rowCost    = 0.3  // a node is fetched in a packed row
+	rangeCost  = 2.5  // one more range is asked for
+	entryCost  = 1.0  // an entry of a view is read
+	stepCost   = 0.15 // the evaluator takes a step or tests a value
+	opaqueCost = 1.5  // the evaluator runs an unknown predicate
+	memoryCost = 0.03 // a node is visited in a list or an index
+	buildCost  = 1.0  // a node is put into an index
+
+	// opaqueShare is the part of the nodes that an unknown predicate is taken to keep.
+	opaqueShare = 0.3
+	// margin is the part of the usual plan's cost below which another way is believed to be faster.
+	margin = 0.7
+)
+
+// model estimates costs within some documents.
+type model struct {
+	ctx       context.Context
+	tx        *store.Tx
+	stats     *statistics
+	source    pattern.Source
+	statement float64
+}
+
+func newModel(ctx context.Context, tx *store.Tx, stats *statistics, source pattern.Source) *model {
+	m := &model{ctx, tx, stats, source, localStatement}
+	if tx.Dialect.SideBySide() { // such a database is a server
+		m.statement = remoteStatement
+	}
+	return m
+}
+
+// flow is some nodes on some paths, and what it has cost to find them.
+type flow struct {
+	on          []*paths.Path
+	nodes, cost float64
+}
+
+func (m *model) below(on []*paths.Path, steps ...*pattern.Node) []*paths.Path {
+	if len(on) == 0 {
+		return nil
+	}
+	return pattern.Resolve(m.tx.Dict, on, steps)
+}
+
+// fanOut returns the nodes on some paths for each on those above.
+func (m *model) fanOut(from, to []*paths.Path) float64 { return m.count(to) / max(m.count(from), 1) }
+
+// fetch takes steps from a flow's nodes. Where those lie close together, one range serves many.
+func (m *model) fetch(f flow, steps ...*pattern.Node) flow {
+	to := m.below(f.on, steps...)
+	if len(to) == 0 || f.nodes == 0 {
+		return flow{to, 0, f.cost + f.nodes*stepCost}
+	}
+	found := f.nodes * m.fanOut(f.on, to)
+	ranges := f.nodes * max(1, float64(len(to))/float64(len(f.on)))
+	return flow{to, found, f.cost + 2*m.statement + f.nodes*stepCost + min(ranges*rangeCost+found*rowCost, m.count(to)*rowCost)}
+}
+
+// filter has the evaluator test conditions on a flow's nodes. With passed, SQL has already dropped those that fail.
+func (m *model) filter(f flow, conds []*pattern.Cond, passed bool) flow {
+	for _, c := range conds {
+		switch {
+		case c.Branch != nil:
+			f.cost = m.filter(m.fetch(f, c.Branch), c.Branch.Conds, passed).cost
+		case c.Any != nil:
+			f.cost = m.filter(f, slices.Concat(c.Any...), true).cost
+		case c.Compare != nil && c.Compare.Subject == "":
+			f.cost += f.nodes * stepCost
+		default:
+			f.cost += m.statement + f.nodes*opaqueCost
+		}
+		if !passed || !inSQL(c) {
+			f.nodes *= m.keeps(f.on, c)
+		}
+	}
+	return f
+}
+
+func inSQL(c *pattern.Cond) bool {
+	return c.Branch != nil || c.Any != nil || c.Compare != nil && c.Compare.Subject == ""
+}
+
+// keeps returns the part of the nodes on some paths that meet a condition.
+func (m *model) keeps(on []*paths.Path, c *pattern.Cond) (share float64) {
+	switch {
+	case c.Branch != nil:
+		to := m.below(on, c.Branch)
+		return min(1, m.fanOut(on, to)*m.keepsAll(to, c.Branch.Conds))
+	case c.Any != nil:
+		for _, alternative := range c.Any {
+			share += m.keepsAll(on, alternative)
+		}
+		return min(1, share)
+	case inSQL(c):
+		return m.share(on, c.Compare)
+	}
+	return opaqueShare
+}
+
+func (m *model) keepsAll(on []*paths.Path, conds []*pattern.Cond) float64 {
+	share := 1.0
+	for _, c := range conds {
+		share *= m.keeps(on, c)
+	}
+	return share
+}
+
+// navigate takes steps from a flow's nodes, and tests their conditions.
+func (m *model) navigate(f flow, steps []*pattern.Node) flow {
+	for len(steps) > 0 {
+		n := firstTested(steps)
+		f = m.filter(m.fetch(f, steps[:n+1]...), steps[n].Conds, false)
+		steps = steps[n+1:]
+	}
+	return f
+}
+
+func firstTested(steps []*pattern.Node) int {
+	if i := slices.IndexFunc(steps, func(n *pattern.Node) bool { return len(n.Conds) > 0 }); i >= 0 {
+		return i
+	}
+	return len(steps) - 1
+}
+
+// direct estimates the plan that a pattern has anyway. SQL selects the first step that has conditions, narrowed
+// by those and by the comparisons further down, and the evaluator goes on from there.
+func (m *model) direct(p *pattern.Pattern, as use) flow {
+	first := firstTested(p.Spine)
+	conds := p.Spine[first].Conds
+	f := flow{on: pattern.Resolve(m.tx.Dict, nil, p.Spine[:first+1]), cost: m.statement}
+	if as == lookedUp || as == measured && len(conds) == 0 {
+		return flow{f.on, 1, 3 * m.statement}
+	}
+	all := m.count(f.on)
+	search, branches := all*scanCost, 0.0
+	f.nodes = all
+	for _, c := range conds {
+		if inSQL(c) {
+			f.nodes *= m.keeps(f.on, c)
+			branches++
+		}
+	}
+	driven := all
+	for i, n := range p.Spine[first:] {
+		for _, c := range n.Conds {
+			if c.Any != nil {
+				continue
+			}
+			c.Comparisons(p.Spine[first+1:first+i+1], func(c *pattern.Compare, way []*pattern.Node) {
+				if c.Subject != "" {
+					return
+				}
+				leaves := m.below(f.on, way...)
+				hits, scan := m.count(leaves)*m.share(leaves, c), m.count(leaves)*scanCost
+				if c.Op == xdm.OpEq && c.Numbers == nil {
+					scan = hits * scanCost
+				}
+				if scan+hits*probeCost < search+driven*probeCost {
+					search, driven = scan, hits
+				}
+			})
+		}
+	}
+	if driven < all {
+		f.nodes, branches = min(f.nodes, driven), max(branches-1, 0)
+	}
+	f.cost += search + driven*branches*probeCost + f.nodes*rowCost
+	return m.navigate(m.filter(f, conds, true), p.Spine[first+1:])
+}
+
+// guard is the cost of seeing that some paths hold only numbers.
+func (m *model) guard(on []*paths.Path) float64 {
+	if len(on) == 0 {
+		return 0
+	}
+	return m.statement + m.everywhere().count(on)*scanCost
+}
+
+func (m *model) everywhere() *model { return m.in(pattern.Source{}) }
+
+func (m *model) in(source pattern.Source) *model {
+	other := *m
+	other.source = source
+	return &other
+}
