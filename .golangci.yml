@@ -34,6 +34,8 @@ linters:
         # These record their error, and return it only so that a hint can be added.
         - (*github.com/xvid-db/xvid/internal/syntax.parser).report
         - (*github.com/xvid-db/xvid/internal/xerr.Error).WithHint
+        # It fails the test itself, and returns the error for a closer look.
+        - (*github.com/xvid-db/xvid/integration_test_test.fixture).fault
     gosec:
       excludes:
         - G104 # errcheck's job
