@@ -74,6 +74,14 @@ func Scan(d sqldb.Dialect, ranges *sqldb.List) []sqldb.Statement {
 	}).each(d, ranges)
 }
 
+// CountBlocks counts, up to limit, the blocks that start within ranges, a list of did, lo and hi.
+func CountBlocks(d sqldb.Dialect, ranges *sqldb.List, limit int) sqldb.Statement {
+	return once(d, "count blocks", func() sq.Sqlizer {
+		blocks := sq.Select("1").From(listMark).CrossJoin("elem_content c").Where("c.did = l.did AND c.eid >= l.lo AND c.eid < l.hi")
+		return sq.Select("count(*)").FromSelect(blocks.Suffix("LIMIT ?"), "b")
+	}).with(d, ranges, int64(limit))
+}
+
 // Content selects did, Eid and data of up to limit blocks that overlap ranges, a list of did, lo and hi,
 // and hold a node no deeper than depth. Without a list, the ranges are in elem_materialization. A block
 // may come more than once. The blocks of a list of one come in order.

@@ -1,6 +1,9 @@
 package xquery2sql
 
 import (
+	"cmp"
+	"slices"
+
 	sq "github.com/Masterminds/squirrel"
 
 	"github.com/xvid-db/xvid/internal/block"
@@ -16,6 +19,8 @@ type Pattern struct {
 	// Did and Eid give the subtree to look in. With a Did of 0 it is every document whose name has the Prefix.
 	Did         int64
 	Eid, Prefix string
+	// From and To, unless empty, narrow the subtree to the Eids with From <= Eid < To.
+	From, To string
 	// Targets are the paths of the wanted nodes, and Hints narrow them.
 	Targets  []*paths.Path
 	Hints    *xdm.Selector
@@ -32,12 +37,20 @@ func Select(d sqldb.Dialect, dict *paths.Dict, p *Pattern) (statements []sqldb.S
 		return nil, false
 	}
 	branches := conjuncts(nil, p.Hints.Filter)
-	if i := twig.driver(targets, branches); i >= 0 {
+	// A scan in document order can stop at a limit, so then only the value index is a better start.
+	if i := twig.driver(targets, branches); i >= 0 && (p.Hints.First == 0 || twig.indexed(branches[i])) {
 		driver := branches[i]
 		branches[i] = branches[len(branches)-1]
 		return twig.fromLeaves(p, targets, driver, twig.all(targets, branches[:len(branches)-1])), true
 	}
 	return twig.fromTargets(p, targets, twig.all(targets, branches)), false
+}
+
+// Indexed reports whether Select would start in the value index.
+func Indexed(dict *paths.Dict, p *Pattern) bool {
+	twig := &twig{dict: dict, operands: p.Operands}
+	branches := slices.DeleteFunc(conjuncts(nil, p.Hints.Filter), func(f *xdm.Filter) bool { return !twig.indexed(f) })
+	return twig.driver(p.Targets, branches) >= 0
 }
 
 // fromTargets scans the target paths and tests each node.
@@ -50,6 +63,9 @@ func (t *twig) fromTargets(p *Pattern, targets []*paths.Path, condition sq.Sqliz
 			outer = sq.Select("l.path", "l.did").From(listMark).Where("l.path IS NOT NULL")
 		} else {
 			outer = p.inDocuments(outer.From(listMark).CrossJoin("elem_count k").Where("k.path = l.path"), "k")
+			if n, _ := p.limit(); n > 0 {
+				outer = outer.Where(p.nearEnd(condition))
+			}
 		}
 		if n, order := p.limit(); n > 0 {
 			nodes = sq.Select().FromSelect(nodes.Columns("n.eid", "n.val").OrderBy(order).Suffix("LIMIT ?", n), "n")
@@ -92,7 +108,7 @@ func (t *twig) fromLeaves(p *Pattern, targets []*paths.Path, driver *xdm.Filter,
 			hits = hits.Where(t.compare("h", driver))
 		}
 		if p.Did != 0 {
-			hits = hits.Where("h.did = ? AND h.eid >= ? AND h.eid < ?", p.Did, sqldb.Blob(p.Eid), sqldb.Blob(eid.End(p.Eid)))
+			hits = hits.Where("h.did = ? AND h.eid >= ? AND h.eid < ?", p.Did, sqldb.Blob(p.low()), sqldb.Blob(p.high()))
 		}
 		if others != nil {
 			// Nodes on one path do not nest, so the last target that starts before a hit contains it.
@@ -147,11 +163,27 @@ func Count(d sqldb.Dialect, p *Pattern) []sqldb.Statement {
 	return build(makeQuery()).each(d, p.list(p.Targets))
 }
 
+func (p *Pattern) low() string  { return cmp.Or(p.From, p.Eid) }
+func (p *Pattern) high() string { return cmp.Or(p.To, eid.End(p.Eid)) }
+
 func (p *Pattern) limit() (n int64, order string) {
 	if p.Hints.Last > 0 {
 		return int64(p.Hints.Last), "n.eid DESC"
 	}
 	return int64(p.Hints.First), "n.eid"
+}
+
+// nearEnd keeps, of the documents that have a wanted node on a path, as many from the wanted end as nodes are wanted.
+func (p *Pattern) nearEnd(condition sq.Sqlizer) sq.Sqlizer {
+	n, _ := p.limit()
+	users := p.inDocuments(sq.Select("e.did").From("elem_count e").Where("e.path = l.path"), "e")
+	if condition != nil {
+		users = users.Where(sq.Expr("(?) = 1", sq.Select("1").From("elem_info n").Where("n.path = e.path AND n.did = e.did").Where(condition).Limit(1)))
+	}
+	if p.Hints.Last > 0 {
+		return sq.Expr("k.did >= coalesce((?), 0)", users.OrderBy("e.did DESC").Suffix("LIMIT 1 OFFSET ?", n-1))
+	}
+	return sq.Expr("k.did <= coalesce((?), 9223372036854775807)", users.OrderBy("e.did").Suffix("LIMIT 1 OFFSET ?", n-1))
 }
 
 // list returns the targets, with the range to look in if there is one.
@@ -162,7 +194,7 @@ func (p *Pattern) list(targets []*paths.Path) *sqldb.List {
 	}
 	for _, target := range targets {
 		if rows.Int(int64(target.ID)); p.Did != 0 {
-			rows.Int(p.Did).String(p.Eid).String(eid.End(p.Eid))
+			rows.Int(p.Did).String(p.low()).String(p.high())
 		}
 	}
 	return rows

@@ -168,6 +168,9 @@ func (c *Code) first(f *Frame) xdm.Item {
 }
 
 func (c *Code) exists(f *Frame) bool {
+	if c.onlyNodes {
+		return c.Test(f)
+	}
 	if c.Each != nil {
 		return !c.Each(f, func(xdm.Item) bool { return false })
 	}

@@ -114,6 +114,8 @@ func (c *compiler) expr(e syntax.Expr) *Code {
 	}
 	if eval, test := code.Eval, code.Test; eval == nil {
 		code.Eval, code.NoNumber = func(f *Frame) Value { return boolean(test(f)) }, true
+	} else if each := code.Each; test == nil && each != nil {
+		code.Test = func(f *Frame) bool { return truthOfStream(f, at, each) }
 	} else if test == nil {
 		code.Test = func(f *Frame) bool { return truth(at, eval(f)) }
 	}

@@ -52,9 +52,10 @@ type Code struct {
 	// Focus is what the code reads of the focus. The compiler fills it in.
 	Focus syntax.Focus
 
-	at       syntax.Pos
-	span     func(f *Frame) span // of a range
-	position *positionTest       // of "position() < n" and the like
+	onlyNodes bool // so Test tells whether there is an item
+	at        syntax.Pos
+	span      func(f *Frame) span // of a range
+	position  *positionTest       // of "position() < n" and the like
 }
 
 // Stream yields the items of the value, by Each if there is one.

@@ -151,7 +151,7 @@ func (c *compiler) filter(e *syntax.Filter) *Code {
 	case base.span != nil:
 		code.Each = func(f *Frame, yield func(xdm.Item) bool) bool { return predicate.filterSpan(f, base.span(f), yield) }
 	case base.Each != nil && predicate.Focus&syntax.FocusSize == 0:
-		code.Each = func(f *Frame, yield func(xdm.Item) bool) bool { return predicate.filterStream(f, base, yield) }
+		code.Each = func(f *Frame, yield func(xdm.Item) bool) bool { return predicate.filterStream(f, base.Each, yield) }
 	default:
 		code.Eval = func(f *Frame) Value {
 			v := base.Eval(f)
@@ -184,10 +184,11 @@ func (c *Code) filterSpan(f *Frame, s span, yield func(xdm.Item) bool) bool {
 }
 
 // filterStream stops base as soon as no later position can be kept.
-func (c *Code) filterStream(f *Frame, base *Code, yield func(xdm.Item) bool) bool {
+func (c *Code) filterStream(f *Frame, base func(*Frame, func(xdm.Item) bool) bool, yield func(xdm.Item) bool) bool {
 	var position, lo, hi int64
 	windowed, more := false, true
-	base.Each(f, func(item xdm.Item) bool {
+	base(f, func(item xdm.Item) bool {
+		f.Tick()
 		if position++; position == 1 {
 			lo, hi, windowed = c.window(f, item, math.MaxInt64)
 		}

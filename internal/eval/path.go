@@ -75,12 +75,16 @@ func (c *compiler) axisStep(e *syntax.Step) *step {
 // from appends the step's nodes from one node, in document order.
 func (s *step) from(f *Frame, dst xdm.Sequence, node xdm.Node) xdm.Sequence {
 	start := len(dst)
-	dst = node.Axis(dst, s.axis, s.test)
-	if s.finer != nil {
-		dst = dst[:start+len(slices.DeleteFunc(dst[start:], func(item xdm.Item) bool { return !s.finer.Matches(item) }))]
-	}
-	for _, predicate := range s.predicates {
-		dst = append(dst[:start], predicate.filter(f, dst[start:], dst[start:start])...)
+	if s.axis.Sideways() && len(s.predicates) > 0 {
+		dst = s.appendWalked(f, dst, node)
+	} else {
+		dst = node.Axis(dst, s.axis, s.test)
+		if s.finer != nil {
+			dst = dst[:start+len(slices.DeleteFunc(dst[start:], func(item xdm.Item) bool { return !s.finer.Matches(item) }))]
+		}
+		for _, predicate := range s.predicates {
+			dst = append(dst[:start], predicate.filter(f, dst[start:], dst[start:start])...)
+		}
 	}
 	if s.axis.Reverse() {
 		slices.Reverse(dst[start:])
@@ -104,7 +108,8 @@ func (s *step) single(f *Frame, node xdm.Node) Value {
 func (c *compiler) step(e *syntax.Step) *Code {
 	c.focus |= syntax.FocusItem
 	s := c.axisStep(e)
-	return &Code{NoNumber: true, Eval: func(f *Frame) Value { return s.single(f, f.ContextNode(e.Pos)) }}
+	code := &Code{NoNumber: true, Eval: func(f *Frame) Value { return s.single(f, f.ContextNode(e.Pos)) }}
+	return s.endWith(code, func(f *Frame) Value { return One(f.ContextNode(e.Pos)) })
 }
 
 func (c *compiler) path(e *syntax.Path) *Code {
@@ -128,18 +133,21 @@ func (c *compiler) path(e *syntax.Path) *Code {
 		}
 		steps = append(steps, s)
 	}
-	last := steps[len(steps)-1].code
-	return &Code{NoNumber: last == nil || last.NoNumber, Eval: func(f *Frame) Value {
-		v, apart := start.Eval(f), false
-		for i, s := range steps {
-			if s.code != nil {
-				v, apart = f.slash(s.at, v, s.code, i == len(steps)-1), false
-			} else {
-				v, apart = s.apply(f, v, apart)
+	through := func(n int) func(*Frame) Value {
+		return func(f *Frame) Value {
+			v, apart := start.Eval(f), false
+			for i, s := range steps[:n] {
+				if s.code != nil {
+					v, apart = f.slash(s.at, v, s.code, i == len(steps)-1), false
+				} else {
+					v, apart = s.apply(f, v, apart)
+				}
 			}
+			return v
 		}
-		return v
-	}}
+	}
+	last := steps[len(steps)-1]
+	return last.endWith(&Code{NoNumber: last.code == nil || last.code.NoNumber, Eval: through(len(steps))}, through(len(steps)-1))
 }
 
 func (s *step) anyDescendant() bool {
@@ -150,6 +158,9 @@ func (s *step) anyDescendant() bool {
 // none contains another; a step down from such nodes needs no sorting.
 func (s *step) apply(f *Frame, v Value, apart bool) (_ Value, stillApart bool) {
 	level := s.axis == xdm.Child || s.axis == xdm.Attribute || s.axis == xdm.Self
+	if s.axis.Sideways() {
+		v = s.widest(v)
+	}
 	if v.item != nil {
 		return s.single(f, PathNode(s.at, v.item)), level || s.axis == xdm.FollowingSibling || s.axis == xdm.PrecedingSibling
 	}

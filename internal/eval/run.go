@@ -68,6 +68,9 @@ func (p *Program) Start(ctx context.Context, o Options) *Run {
 	if o.Source == nil {
 		r.shared.Source = noStore{}
 	}
+	if metered, ok := o.Source.(xdm.Metered); ok {
+		metered.Meter(r.charge)
+	}
 	if o.Now.IsZero() {
 		r.shared.Now = time.Now()
 	}

@@ -151,6 +151,16 @@ func truth(at syntax.Pos, v Value) bool {
 	return b
 }
 
+// truthOfStream is truth for a value of which a first node, or else two items, tell all.
+func truthOfStream(f *Frame, at syntax.Pos, each func(*Frame, func(xdm.Item) bool) bool) bool {
+	var v Value
+	each(f, func(item xdm.Item) bool {
+		f.Extend(&v, One(item))
+		return v.item != nil && !isNode(item)
+	})
+	return truth(at, v)
+}
+
 // Atomize returns the atomic values of v.
 func Atomize(at syntax.Pos, v Value) Value {
 	switch item := v.item.(type) {

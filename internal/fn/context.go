@@ -55,6 +55,7 @@ type Run struct {
 	Trace func(label string, value xdm.Sequence)
 
 	ticks uint
+	ids   map[idIndexKey]idIndex
 }
 
 // Charge counts bytes against the query's memory budget. Call it before making anything that can be much

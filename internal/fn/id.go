@@ -29,8 +29,16 @@ var (
 	idrefSelector = roleSelector(xdm.IDRefRole, xdm.Contains)
 )
 
+// idIndex holds a document's ID or IDREF attributes by their tokens, in document order.
+type idIndex map[string]xdm.Sequence
+
+type idIndexKey struct {
+	tree uint64
+	sel  *xdm.Selector
+}
+
 // candidates returns, in document order, the attributes of a node's document that may match the ids.
-func candidates(from xdm.Sequence, sel *xdm.Selector, ids map[string]bool) (xdm.Sequence, error) {
+func candidates(c *Context, from xdm.Sequence, sel *xdm.Selector, ids map[string]bool) (xdm.Sequence, error) {
 	root := rootOf(first[xdm.Node](from))
 	if root.Kind() != xdm.DocumentNode {
 		return nil, xerr.New("FODC0001", "IDs are looked up in a document, and the root of this node is none")
@@ -38,17 +46,54 @@ func candidates(from xdm.Sequence, sel *xdm.Selector, ids map[string]bool) (xdm.
 	if len(ids) == 0 {
 		return nil, nil
 	}
-	if stored, ok := root.(xdm.Selecting); ok {
-		return stored.Select(sel, []xdm.Operand{{Strings: slices.Sorted(maps.Keys(ids))}}), nil
+	tree, _ := root.Order()
+	key := idIndexKey{tree, sel}
+	if c.Run.ids[key] == nil {
+		const worthIndexing = 16
+		attributes, all := idAttributes(root, sel, ids)
+		if !all || len(attributes) < worthIndexing {
+			return attributes, nil
+		}
+		if err := c.Charge(64 * len(attributes)); err != nil {
+			return nil, err
+		}
+		if c.Run.ids == nil {
+			c.Run.ids = map[idIndexKey]idIndex{}
+		}
+		c.Run.ids[key] = newIDIndex(attributes)
 	}
-	var attributes xdm.Sequence
-	for _, element := range root.Axis(nil, xdm.Descendant, sel.Steps[0].Test) {
-		attributes = as[xdm.Node](element).Axis(attributes, xdm.Attribute, sel.Steps[1].Test)
+	var found xdm.Sequence
+	for id := range ids {
+		found = append(found, c.Run.ids[key][id]...)
 	}
-	return attributes, nil
+	return inDocumentOrder(found), nil
 }
 
-func fnID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+// idAttributes returns at least those of a document's attributes that match, and whether that is all of them.
+func idAttributes(root xdm.Node, sel *xdm.Selector, ids map[string]bool) (attributes xdm.Sequence, all bool) {
+	stored, ok := root.(xdm.Selecting)
+	if !ok {
+		for _, element := range root.Axis(nil, xdm.Descendant, sel.Steps[0].Test) {
+			attributes = as[xdm.Node](element).Axis(attributes, xdm.Attribute, sel.Steps[1].Test)
+		}
+		return attributes, true
+	}
+	attributes = stored.Select(sel, []xdm.Operand{{Strings: slices.Sorted(maps.Keys(ids))}})
+	// A store that is asked in a loop stops narrowing.
+	return attributes, len(attributes) > len(ids) && int64(len(attributes)) == stored.Count(sel)
+}
+
+func newIDIndex(attributes xdm.Sequence) idIndex {
+	index := make(idIndex, len(attributes))
+	for _, attribute := range attributes {
+		for id := range strings.FieldsFuncSeq(as[xdm.Node](attribute).StringValue(), xdm.IsSpace) {
+			index[id] = append(index[id], attribute)
+		}
+	}
+	return index
+}
+
+func fnID(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	ids := map[string]bool{}
 	for _, item := range args[0] {
 		for id := range strings.FieldsFuncSeq(as[xdm.Atomic](item).String(), xdm.IsSpace) {
@@ -57,7 +102,7 @@ func fnID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 			}
 		}
 	}
-	attributes, err := candidates(args[1], idSelector, ids)
+	attributes, err := candidates(c, args[1], idSelector, ids)
 	var elements xdm.Sequence
 	for _, item := range attributes {
 		attribute := as[xdm.Node](item)
@@ -69,14 +114,14 @@ func fnID(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	return inDocumentOrder(elements), err
 }
 
-func fnIDRef(_ *Context, args []xdm.Sequence) (xdm.Sequence, error) {
+func fnIDRef(c *Context, args []xdm.Sequence) (xdm.Sequence, error) {
 	ids := map[string]bool{}
 	for _, item := range args[0] {
 		if id := xdm.TrimSpace(as[xdm.Atomic](item).String()); xdm.IsNCName(id) {
 			ids[id] = true
 		}
 	}
-	attributes, err := candidates(args[1], idrefSelector, ids)
+	attributes, err := candidates(c, args[1], idrefSelector, ids)
 	return slices.DeleteFunc(slices.Clone(attributes), func(item xdm.Item) bool {
 		tokens := strings.FieldsFunc(as[xdm.Node](item).StringValue(), xdm.IsSpace)
 		return !slices.ContainsFunc(tokens, func(id string) bool { return ids[id] })

@@ -229,7 +229,7 @@ func (x *explainer) operator(depth int, label string, e *syntax.Extension, focus
 		return x.selection(depth, label, e, focus)
 	case Access:
 		return x.access(depth, label, impl, operands)
-	case listing:
+	case listing, gathering:
 		return x.labelled(depth, label, operands[0], focus)
 	case memo:
 		x.line(depth, label+"once")
@@ -287,7 +287,15 @@ func (x *explainer) selection(depth int, label string, e *syntax.Extension, focu
 func (x *explainer) statements(depth int, s *selection, from *origin, counted bool) {
 	switch {
 	case x.ran != nil:
-		x.work(depth, s.selector)
+		for _, page := range s.pages {
+			if x.ran.work[page] != nil {
+				x.line(depth, fmt.Sprintf("the first %d", page.First))
+				x.work(depth+1, page)
+			}
+		}
+		if len(s.pages) == 0 || x.ran.work[s.selector] != nil {
+			x.work(depth, s.selector)
+		}
 	case from != nil:
 		operands, _ := s.literalOperands()
 		var sql []string

@@ -9,15 +9,16 @@ import (
 // lookahead bounds the clauses that are searched for one for clause, so that planning stays linear.
 const lookahead = 64
 
-func (p *planner) flwor(e *syntax.FLWOR, at site) syntax.Expr {
+func (p *planner) flwor(e *syntax.FLWOR, at site, w want) syntax.Expr {
 	planned, clauses := &syntax.FLWOR{Pos: e.Pos}, slices.Clone(e.Clauses)
+	lazy := w.stopsEarly(at) && !slices.ContainsFunc(clauses, collects)
 	for i, c := range clauses {
 		switch c := c.(type) {
 		case nil: // a where clause that a join has taken over
 			continue
 		case *syntax.For:
 			loop := *c
-			loop.In = p.loopSource(c, clauses[i+1:], e.Return, at)
+			loop.In = p.loopSource(c, clauses[i+1:], e.Return, at, lazy)
 			at = at.loop()
 			p.bind(at.depth, c.Var, c.At)
 			p.singles[c.Var], p.singles[c.At] = true, true
@@ -47,6 +48,15 @@ func (p *planner) flwor(e *syntax.FLWOR, at site) syntax.Expr {
 	return planned
 }
 
+// collects reports whether a clause needs all the tuples before it gives one.
+func collects(c syntax.Clause) bool {
+	switch c.(type) {
+	case *syntax.OrderBy, *syntax.GroupBy:
+		return true
+	}
+	return false
+}
+
 func (p *planner) let(c *syntax.Let, at site) *syntax.Let {
 	planned := *c
 	if p.handles[c.Var] = c.Var.Type == nil && namesDocuments(c.Value); p.handles[c.Var] {
@@ -67,14 +77,14 @@ func plainLoop(c *syntax.For) bool { return c.At == nil && !c.AllowingEmpty && c
 
 // loopSource plans the sequence of a for clause, narrowed by the clauses after it. When a join
 // answers a test in full, it takes the test out of rest.
-func (p *planner) loopSource(c *syntax.For, rest []syntax.Clause, result syntax.Expr, at site) syntax.Expr {
+func (p *planner) loopSource(c *syntax.For, rest []syntax.Clause, result syntax.Expr, at site, lazy bool) syntax.Expr {
 	if c.At != nil || c.AllowingEmpty {
-		return p.expr(c.In, at, want{})
+		return p.expr(c.In, at, want{lazy: lazy})
 	}
 	if len(rest) > lookahead {
 		rest, result = rest[:lookahead], nil
 	}
-	w := want{cond: p.ofVariable(c.Var).survival(rest, result)}
+	w := want{cond: p.ofVariable(c.Var).survival(rest, result), lazy: lazy}
 	j := p.bestJoin(c.In, c.Var, p.laterTests(rest, result), at)
 	if j != nil && len(rest) > 0 && plainLoop(c) {
 		if where, ok := rest[0].(*syntax.Where); ok {
@@ -149,7 +159,7 @@ func (p *planner) quantified(e *syntax.Quantified, at site) syntax.Expr {
 	if e.Every {
 		planned.In = p.expr(e.In, at, want{})
 	} else {
-		w := want{cond: p.ofVariable(e.Var).truth(e.Satisfies)}
+		w := want{cond: p.ofVariable(e.Var).truth(e.Satisfies), lazy: true}
 		planned.In = p.searched(e.In, at, w, p.bestJoin(e.In, e.Var, conjuncts(e.Satisfies), at))
 	}
 	p.bind(at.depth+1, e.Var)

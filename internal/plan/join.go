@@ -148,6 +148,7 @@ func (p *planner) searched(base syntax.Expr, at site, w want, j *join) syntax.Ex
 func (p *planner) reuse(base syntax.Expr, at site, w want, j *join) syntax.Expr {
 	pos, inputs := base.Position(), p.inputs(base, j)
 	own, inner := p.inputs(base, j), at
+	w.lazy = false
 	inner.depth = p.level(inputs, at)
 	gate := &syntax.Var{Pos: pos, Name: xdm.Name{Local: "probing"}}
 	w.cond = w.cond.mapLeaves(func(leaf *condition) *condition {

@@ -102,8 +102,15 @@ func (n *normalizer) step(left syntax.Expr, s *syntax.Step) syntax.Expr {
 	}
 	bare := &syntax.Step{Pos: s.Pos, Axis: s.Axis, KindTest: s.KindTest}
 	placed := slices.IndexFunc(predicates, n.positional)
+	if placed < 0 {
+		predicates = narrowByName(&bare.Test, predicates)
+	} else {
+		predicates = append(narrowByName(&bare.Test, predicates[:placed]), predicates[placed:]...)
+		placed = slices.IndexFunc(predicates, n.positional)
+	}
+	_, fromVariable := left.(*syntax.VarRef)
 	switch {
-	case placed < 0:
+	case placed < 0 && (!s.Axis.Sideways() || left != nil && !fromVariable): // a step's own predicates end a walk early
 		return filtered(from(bare), predicates)
 	case !s.Axis.Downward():
 		bare.Predicates = predicates
@@ -197,7 +204,7 @@ func (n *normalizer) survey(e syntax.Expr, at nesting, as role) {
 	case *syntax.Filter:
 		first = searched
 	case *syntax.Call:
-		if name, _ := builtin(e); name == "count" || argumentWant(e) != (want{}) {
+		if argumentWant(e) != (want{}) {
 			first = measured
 		}
 	}

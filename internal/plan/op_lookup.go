@@ -20,10 +20,11 @@ type lookup struct {
 }
 
 const (
-	// A lookup asks the store this many times, or until it has got that many items, before it
-	// fetches the whole sequence.
+	// A lookup asks the store for each turn before it fetches the whole sequence. It does so for as long as
+	// the store finds its index worth searching and for maxProbes turns more, while the answers are short.
 	maxProbes     = 4
 	maxProbeItems = 64
+	itemsPerProbe = 16
 	// minIndexed is the length below which a loop beats an index.
 	minIndexed = 8
 )
@@ -41,6 +42,7 @@ type lookupCode struct {
 type lookupState struct {
 	stamp
 	turns, probed int
+	searches      int // turns that the store's index answered
 	fetched       bool
 	items         xdm.Sequence
 	indexed       bool
@@ -71,10 +73,14 @@ func (c *lookupCode) candidates(f *eval.Frame) (xdm.Sequence, *index) {
 	}
 	s.turns++
 	if !s.fetched {
-		probing := c.gated && s.turns <= maxProbes && s.probed < maxProbeItems
+		probing := c.gated && s.turns-s.searches <= maxProbes && s.probed < maxProbeItems+itemsPerProbe*s.searches
 		f.Set(c.gate, eval.One(xdm.Boolean(probing)))
+		before := lookups(f)
 		items := c.base.Eval(f).Seq()
 		if probing {
+			if lookups(f) > before {
+				s.searches++
+			}
 			s.probed += len(items)
 			return items, nil
 		}
@@ -86,6 +92,13 @@ func (c *lookupCode) candidates(f *eval.Frame) (xdm.Sequence, *index) {
 		f.Try(func() { s.index = c.build(f, s.items) })
 	}
 	return s.items, s.index
+}
+
+func lookups(f *eval.Frame) int {
+	if metered, ok := f.Source().(xdm.Metered); ok {
+		return metered.Lookups()
+	}
+	return 0
 }
 
 func (c *lookupCode) build(f *eval.Frame, items xdm.Sequence) *index {

@@ -18,6 +18,10 @@ type selection struct {
 	selector  *xdm.Selector
 	operands  []operandUse
 	fromFocus bool
+	// For a consumer that may stop early: the selectors to try first, or that the contexts come as a stream
+	// in document order.
+	pages    []*xdm.Selector
+	streamed bool
 }
 
 // selectCode is a compiled selection.
@@ -42,6 +46,11 @@ func (s *selection) Compile(site *eval.Site) *eval.Code {
 	code := &eval.Code{NoNumber: true, Eval: func(f *eval.Frame) eval.Value { return eval.Of(c.from(f, c.contexts(f))) }}
 	if sel := s.selector; sel.Filter == nil && sel.First == 0 && sel.Last == 0 {
 		code.Count = c.count
+	}
+	if s.streamed && c.start.Each != nil {
+		code.Each = c.eachByContexts
+	} else if len(s.pages) > 0 {
+		code.Each, code.Count = c.eachByPages, nil
 	}
 	return code
 }

@@ -63,10 +63,12 @@ func (p *planner) path(e syntax.Expr, at site, w want) syntax.Expr {
 	steps = concat(nil, steps...)
 	impl := &selection{fromFocus: start == nil}
 	planned := extension(e.Position(), "select", impl)
+	impl.streamed = w.stopsEarly(at) && filtersPath(start)
+	above := want{cond: w.cond.below(steps).comparisons(), lazy: impl.streamed}
 	if start == nil {
 		planned.Focus = syntax.FocusItem
 	} else {
-		planned.Operands = []syntax.Operand{{Expr: p.start(start, at, want{cond: w.cond.below(steps).comparisons()})}}
+		planned.Operands = []syntax.Operand{{Expr: p.start(start, at, above)}}
 	}
 	sel := &xdm.Selector{Steps: steps, First: w.first, Last: w.last}
 	sel.Filter = w.cond.filter(func(c *condition) int {
@@ -79,8 +81,21 @@ func (p *planner) path(e syntax.Expr, at site, w want) syntax.Expr {
 		impl.operands = append(impl.operands, operandUse{c.op, c.reading, c.operand})
 		return len(impl.operands) - 1
 	})
-	impl.selector = p.intern(sel, impl.operands)
+	if impl.selector = p.intern(sel, impl.operands); w.stopsEarly(at) && !impl.streamed {
+		impl.pages = pagesOf(impl.selector)
+	}
 	return planned
+}
+
+// filtersPath reports whether e is a path that ends in a downward step, under predicates. Its items are then
+// nodes in document order.
+func filtersPath(e syntax.Expr) bool {
+	filter, ok := e.(*syntax.Filter)
+	if !ok {
+		return false
+	}
+	_, steps := trailingSteps(filter.Base)
+	return len(steps) > 0 || filtersPath(filter.Base)
 }
 
 // intern shares equal selectors, so that the store fetches a path once however often the query spells it.
@@ -122,6 +137,15 @@ func (p *planner) start(e syntax.Expr, at site, w want) syntax.Expr {
 	return p.expr(e, at, w)
 }
 
+// gathered plans a filter, and outside loops, has the store go on with only the nodes that it keeps.
+func (p *planner) gathered(e *syntax.Filter, at site, w want) syntax.Expr {
+	planned := p.filter(e, at, w)
+	if at.depth > 0 || w.stopsEarly(at) || w.counted || p.facts(e).traits&navigates == 0 || p.facts(e).traits&unbounded != 0 && !p.positional(e.Predicate) {
+		return planned
+	}
+	return extension(e.Pos, "gather", gathering{}, planned)
+}
+
 func (p *planner) filter(e *syntax.Filter, at site, w want) syntax.Expr {
 	planned := &syntax.Filter{Pos: e.Pos}
 	if p.positional(e.Predicate) {
@@ -129,7 +153,7 @@ func (p *planner) filter(e *syntax.Filter, at site, w want) syntax.Expr {
 		planned.Predicate = p.expr(e.Predicate, at.focused(), want{})
 		return planned
 	}
-	w = want{cond: all(p.ofFocus().truth(e.Predicate), w.cond)}
+	w = want{cond: all(p.ofFocus().truth(e.Predicate), w.cond), lazy: w.stopsEarly(at)}
 	tests := conjuncts(e.Predicate)
 	j := p.bestJoin(e.Base, nil, tests, at)
 	if j != nil {
@@ -224,6 +248,8 @@ func argumentWant(e *syntax.Call) want {
 	switch name, args := builtin(e); name {
 	case "exists", "empty", "head", "boolean", "not":
 		return anyNode
+	case "count":
+		return want{counted: true}
 	case "subsequence":
 		if len(args) == 3 && smallInteger(args[1]) > 0 && smallInteger(args[2]) > 0 {
 			return want{first: smallInteger(args[1]) + smallInteger(args[2]) - 1}

@@ -126,7 +126,12 @@ func (p *planner) bind(level int, vars ...*syntax.Var) {
 type want struct {
 	cond        *condition
 	first, last int
+	lazy        bool // the consumer takes items in order, and may soon have enough
+	counted     bool // it looks at none of them
 }
+
+// stopsEarly reports whether fetching a little at a time pays. In a loop, whole windows are fetched anyway.
+func (w want) stopsEarly(at site) bool { return at.depth == 0 && (w.lazy || w.first > 0) }
 
 // anyNode is what an effective boolean value needs of a sequence of nodes.
 var anyNode = want{first: 1}
@@ -149,9 +154,9 @@ func (p *planner) inPlace(e syntax.Expr, at site, w want) syntax.Expr {
 	case *syntax.Path, *syntax.Step:
 		return p.path(e, at, w)
 	case *syntax.Filter:
-		return p.filter(e, at, w)
+		return p.gathered(e, at, w)
 	case *syntax.FLWOR:
-		return p.flwor(e, at)
+		return p.flwor(e, at, w)
 	case *syntax.Quantified:
 		return p.quantified(e, at)
 	case *syntax.Binary:

@@ -1,6 +1,8 @@
 package stored
 
 import (
+	"slices"
+
 	"github.com/xvid-db/xvid/internal/eid"
 	"github.com/xvid-db/xvid/internal/xdm"
 )
@@ -20,6 +22,7 @@ type cohort struct {
 
 	parents  *cohort
 	parented int // the nodes before this one know their parents
+	rooted   int // and the documents of those before this one are in the session
 }
 
 // stepResults holds what a selector gave for the nodes of a cohort.
@@ -46,11 +49,41 @@ func (c *cohort) resultsOf(sel *xdm.Selector) *stepResults {
 	return r
 }
 
-// nextWindow returns how many nodes to fetch something for, and grows that for the next time.
-func (s *Session) nextWindow(what any) int {
-	size := max(s.windows[what], firstWindow)
-	s.windows[what] = min(size*growth, maxWindow)
+// pace is the latest window of one kind of fetch.
+type pace struct {
+	cohort   *cohort
+	at, size int
+}
+
+// nextWindow returns for how many nodes to fetch what n lacks. A query that goes on near the last window is
+// sweeping the cohort. One that jumps about may want few of its nodes, so its windows grow slowly.
+func (s *Session) nextWindow(what any, n *Node) int {
+	last, at := s.windows[what], int(n.index)
+	size := last.size * growth
+	if last.cohort == n.cohort && max(at-last.at, last.at-at) > 4*last.size {
+		size = last.size * 3 / 2
+	}
+	size = min(max(size, firstWindow), maxWindow)
+	s.windows[what] = pace{n.cohort, at, size}
 	return size
+}
+
+// Gather implements xdm.Gathering.
+func (n *Node) Gather(items xdm.Sequence) xdm.Sequence {
+	if 2*len(items) > len(n.cohort.nodes) || slices.ContainsFunc(items, func(item xdm.Item) bool {
+		m, ok := item.(*Node)
+		return !ok || m.cohort.s != n.cohort.s
+	}) {
+		return items
+	}
+	copies, nodes := make([]Node, len(items)), make([]*Node, len(items))
+	for i, item := range items {
+		copies[i], nodes[i] = *item.(*Node), &copies[i]
+		if copies[i].path.Depth > 1 { // the old parent would bring its own cohort along
+			copies[i].parent = nil
+		}
+	}
+	return n.cohort.s.enlist(nodes)
 }
 
 // window returns up to size nodes that lack something: nodes[at], then those after it, then those before.
@@ -78,7 +111,7 @@ func (c *cohort) findParents() {
 	var last *Node
 	for _, n := range c.nodes[c.parented:] {
 		switch {
-		case n.parent != nil:
+		case n.parent != nil || n.path.Depth == 0:
 		case n.path.Depth == 1:
 			n.parent = c.s.document(n.did)
 		case last != nil && last.path.ID == n.path.Parent.ID && last.did == n.did && eid.Within(n.eid, last.eid):

@@ -51,12 +51,18 @@ func (s *Session) cover(nodes []*Node, depth int) (*content, int) {
 	return nil, 1
 }
 
-func (s *Session) fetchBlocks(nodes []*Node, depth int) (*content, error) {
+// blockRanges returns the ranges that hold the subtrees of nodes in document order.
+func blockRanges(nodes []*Node) *sqldb.List {
 	ranges := newRanges()
 	for first, last := range spans(nodes, 2, 6) {
 		ranges.Int(first.did).String(first.eid).String(eid.End(last.eid))
 	}
+	return ranges
+}
+
+func (s *Session) fetchBlocks(nodes []*Node, depth int) (*content, error) {
 	const limit = windowBytes / 1024
+	ranges := blockRanges(nodes)
 	c, rows := &content{blocks: map[int64][]block.Block{}}, 0
 	fetch := func(part *sqldb.List) error {
 		return s.Query(xquery2sql.Content(s.tx.Dialect, part, depth, limit), func(r sqldb.Row) error {
@@ -106,7 +112,12 @@ func (s *Session) open(cursor *block.Cursor, n *Node, c *content, depth int) {
 		cursor.Open(s.tx.Dict, n.eid, c.blocks[n.did], nil)
 		return
 	}
-	from, limit, started := n.eid, pageBlocks, false
+	s.openPages(cursor, n, n.eid, depth)
+}
+
+// openPages starts a cursor on a node's subtree, at the block that holds the Eid from.
+func (s *Session) openPages(cursor *block.Cursor, n *Node, from string, depth int) {
+	limit, started := pageBlocks, false
 	cursor.Open(s.tx.Dict, n.eid, nil, func() (page []block.Block, err error) {
 		if limit == 0 {
 			return nil, nil
@@ -162,7 +173,7 @@ func (s *Session) readRows(nodes []*Node) {
 		}
 	}
 	ranges := newRowRanges()
-	for group := range groups(sortNodes(unknown, byPath)) {
+	for group := range groups(sortByPath(unknown)) {
 		addRowRanges(ranges, group, []*paths.Path{group[0].path})
 	}
 	rows := sortNodes(s.unpack(xquery2sql.Scan(s.tx.Dialect, ranges), false), byPath)
@@ -193,18 +204,19 @@ const (
 func (s *Session) fetchValues(n *Node) {
 	nodes, at := n.cohort.nodes, int(n.index)
 	if n.rowTells() {
-		if s.readRows(window(nodes, at, s.nextWindow(fetchingRows), (*Node).rowTells)); n.state == whole {
+		if s.readRows(window(nodes, at, s.nextWindow(fetchingRows, n), (*Node).rowTells)); n.state == whole {
 			return
 		}
 	}
 	var text []byte
 	lacks := func(m *Node) bool { return m.state < valued && !m.rowTells() }
-	s.visit(window(nodes, at, s.nextWindow(fetchingValues), lacks), anyDepth, func(m *Node, c *block.Cursor) {
+	s.visit(window(nodes, at, s.nextWindow(fetchingValues, n), lacks), anyDepth, func(m *Node, c *block.Cursor) {
 		for text = text[:0]; c.Next(); {
 			if c.Path.Kind == xdm.TextNode || c.Path.Depth == m.path.Depth {
 				text = append(text, c.Value...)
 			}
 		}
+		s.charge(len(text))
 		m.val, m.state = string(text), valued
 	})
 }

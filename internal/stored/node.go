@@ -1,11 +1,8 @@
 package stored
 
 import (
-	"cmp"
 	"slices"
-	"strings"
 
-	"github.com/xvid-db/xvid/internal/eid"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/xdm"
 )
@@ -87,7 +84,19 @@ func (n *Node) Parent() xdm.Node {
 }
 
 // Root returns the document node.
-func (n *Node) Root() xdm.Node { return n.cohort.s.document(n.did) }
+func (n *Node) Root() xdm.Node { return n.root() }
+
+// root makes the documents of the whole cohort known, so that what is asked of them is fetched together.
+func (n *Node) root() *Node {
+	c := n.cohort
+	for last := int64(0); c.rooted < len(c.nodes); c.rooted++ {
+		if did := c.nodes[c.rooted].did; did != last {
+			last = did
+			c.s.document(did)
+		}
+	}
+	return c.s.document(n.did)
+}
 
 func (n *Node) up() *Node {
 	if n.parent == nil && n.path.Depth > 0 {
@@ -101,24 +110,22 @@ func (n *Node) Axis(dst xdm.Sequence, axis xdm.Axis, test xdm.NodeTest) xdm.Sequ
 	switch axis {
 	case xdm.Self, xdm.Parent, xdm.Ancestor, xdm.AncestorOrSelf:
 		return n.upward(dst, axis, &test)
-	case xdm.FollowingSibling, xdm.PrecedingSibling:
-		if n.path.Depth == 0 || n.path.Kind == xdm.AttributeNode {
-			return dst
-		}
-		return n.beside(dst, n.up().step(xdm.Child, test), axis)
-	case xdm.Following, xdm.Preceding:
-		return n.beside(dst, n.cohort.s.document(n.did).step(xdm.Descendant, test), axis)
+	case xdm.FollowingSibling, xdm.PrecedingSibling, xdm.Following, xdm.Preceding:
+		return n.appendSide(dst, axis, test)
 	default:
-		return append(dst, n.step(axis, test)...)
+		return append(dst, n.Select(n.cohort.s.axis(axis, test), nil)...)
 	}
 }
 
-func (n *Node) step(axis xdm.Axis, test xdm.NodeTest) xdm.Sequence {
-	s, step := n.cohort.s, xdm.Step{Axis: axis, Test: test}
-	if s.axes[step] == nil {
-		s.axes[step] = &xdm.Selector{Steps: []xdm.Step{step}}
+// axis returns the session's selector for one step.
+func (s *Session) axis(axis xdm.Axis, test xdm.NodeTest) *xdm.Selector {
+	step := xdm.Step{Axis: axis, Test: test}
+	sel := s.axes[step]
+	if sel == nil {
+		sel = &xdm.Selector{Steps: []xdm.Step{step}}
+		s.axes[step] = sel
 	}
-	return n.Select(s.axes[step], nil)
+	return sel
 }
 
 func (n *Node) upward(dst xdm.Sequence, axis xdm.Axis, test *xdm.NodeTest) xdm.Sequence {
@@ -134,47 +141,4 @@ func (n *Node) upward(dst xdm.Sequence, axis xdm.Axis, test *xdm.NodeTest) xdm.S
 		}
 	}
 	return dst
-}
-
-// beside appends, nearest first, the candidates that come after n's subtree or end before n.
-func (n *Node) beside(dst, candidates xdm.Sequence, axis xdm.Axis) xdm.Sequence {
-	from := func(e string) int {
-		i, _ := slices.BinarySearchFunc(candidates, e, func(c xdm.Item, e string) int { return strings.Compare(c.(*Node).eid, e) })
-		return i
-	}
-	if !axis.Reverse() {
-		return append(dst, candidates[from(eid.End(n.eid)):]...)
-	}
-	for _, c := range slices.Backward(candidates[:from(n.eid)]) {
-		if axis == xdm.PrecedingSibling || !eid.Within(n.eid, c.(*Node).eid) {
-			dst = append(dst, c)
-		}
-	}
-	return dst
-}
-
-func inDocumentOrder(a, b *Node) int {
-	if a.did != b.did {
-		return cmp.Compare(a.did, b.did)
-	}
-	return strings.Compare(a.eid, b.eid)
-}
-
-func byPath(a, b *Node) int {
-	if a.path.ID != b.path.ID {
-		return cmp.Compare(a.path.ID, b.path.ID)
-	}
-	return inDocumentOrder(a, b)
-}
-
-func sortNodes(nodes []*Node, order func(a, b *Node) int) []*Node {
-	if !slices.IsSortedFunc(nodes, order) {
-		slices.SortFunc(nodes, order)
-	}
-	return nodes
-}
-
-// distinct puts nodes in document order, and keeps one value for each.
-func distinct(nodes []*Node) []*Node {
-	return slices.CompactFunc(sortNodes(nodes, inDocumentOrder), func(a, b *Node) bool { return a.eid == b.eid && a.did == b.did })
 }

@@ -70,7 +70,7 @@ func (s *Session) prepare(n *Node) {
 		s.expected = nil // they are not coming in the order that was promised
 		size := firstWindow
 		if n.content == nil { // else its window was dropped before it was used up
-			size = s.nextWindow(fetchingOutput)
+			size = s.nextWindow(fetchingOutput, n)
 		}
 		upcoming = window(n.cohort.nodes, int(n.index), size, (*Node).unready)
 	}

@@ -13,9 +13,6 @@ import (
 const (
 	// smallCohort is the most nodes for which a statement each is better than one for all.
 	smallCohort = 8
-	// maxPushed is how often one selector gets a statement of its own. After that it is being run in a
-	// loop, and one scan serves all the rounds.
-	maxPushed = 16
 	// maxHolders is the most paths whose texts are read from rows rather than blocks.
 	maxHolders = 8
 )
@@ -94,13 +91,13 @@ func newHinted(from *Node, operands []xdm.Operand, result xdm.Sequence) hinted {
 
 func hasHints(sel *xdm.Selector) bool { return sel.Filter != nil || sel.First > 0 || sel.Last > 0 }
 
-// push reports whether a selector may have one more statement of its own.
-func (s *Session) push(sel *xdm.Selector) bool {
-	s.pushed[sel]++
-	return s.pushed[sel] <= maxPushed
-}
-
 func (n *Node) fewPeers() bool { return len(n.cohort.nodes) <= smallCohort || n.path.Depth == 0 }
+
+// knows reports whether the node's result for a selector has been fetched.
+func (n *Node) knows(sel *xdm.Selector) bool {
+	results := n.cohort.resultsOf(sel).results
+	return int(n.index) < len(results) && results[n.index] != nil
+}
 
 // Select implements xdm.Selecting.
 func (n *Node) Select(sel *xdm.Selector, operands []xdm.Operand) xdm.Sequence {
@@ -114,22 +111,38 @@ func (n *Node) Select(sel *xdm.Selector, operands []xdm.Operand) xdm.Sequence {
 		if result, ok := findHinted(r.hinted, n, operands); ok {
 			return result
 		}
-		if t := s.resolve(sel, n.path); t.onlyRows() && s.push(sel) {
-			result := s.match(&xquery2sql.Pattern{Did: n.did, Eid: n.eid, Targets: t.all, Hints: sel, Operands: operands})
+		if result, ok := n.narrowed(sel, operands); ok {
 			r.hinted = append(r.hinted, newHinted(n, operands, result))
 			return result
 		}
 	}
 	r.results = append(r.results, make([]xdm.Sequence, len(c.nodes)-len(r.results))...)
-	s.fetchStep(r, window(c.nodes, int(n.index), s.nextWindow(sel), func(m *Node) bool { return r.results[m.index] == nil }))
+	s.fetchStep(r, window(c.nodes, int(n.index), s.nextWindow(sel, n), func(m *Node) bool { return r.results[m.index] == nil }))
 	return r.results[n.index]
+}
+
+// narrowed answers a selector for one node with its hints, if that is worth a statement.
+func (n *Node) narrowed(sel *xdm.Selector, operands []xdm.Operand) (xdm.Sequence, bool) {
+	s := n.cohort.s
+	t := s.resolve(sel, n.path)
+	p := &xquery2sql.Pattern{Did: n.did, Eid: n.eid, Targets: t.all, Hints: sel, Operands: operands}
+	switch {
+	case t.onlyRows() && s.pushPattern(p):
+		return s.match(p), true
+	case t.sifts(sel) && s.pushScan(sel):
+		return s.sift([]*Node{n}, t, sel, operands), true
+	}
+	return nil, false
 }
 
 // match runs a pattern, and makes its result a cohort.
 func (s *Session) match(p *xquery2sql.Pattern) xdm.Sequence {
 	defer s.serve(p.Hints)()
-	statements, lifted := xquery2sql.Select(s.tx.Dialect, s.tx.Dict, p)
-	return s.enlist(distinct(s.unpack(statements, lifted)))
+	return s.enlist(s.matches(p))
+}
+
+func (s *Session) matches(p *xquery2sql.Pattern) []*Node {
+	return distinct(s.unpack(xquery2sql.Select(s.tx.Dialect, s.tx.Dict, p)))
 }
 
 func (s *Session) serve(sel *xdm.Selector) (done func()) {
@@ -221,12 +234,19 @@ func (r *roots) Select(sel *xdm.Selector, operands []xdm.Operand) xdm.Sequence {
 		return result
 	}
 	t := s.resolve(sel, s.tx.Dict.Root())
+	p := &xquery2sql.Pattern{Prefix: r.prefix, Targets: t.all, Hints: sel, Operands: operands}
 	var result xdm.Sequence
 	switch {
-	case hasHints(sel) && (!t.onlyRows() || !s.push(sel)):
+	case t.onlyRows() && (!hasHints(sel) || s.pushPattern(p)):
+		result = s.match(p)
+	case t.sifts(sel) && s.pushScan(sel):
+		var documents []*Node
+		for _, doc := range s.Collection(r.prefix) {
+			documents = append(documents, doc.(*Node))
+		}
+		result = s.sift(documents, t, sel, operands)
+	case hasHints(sel):
 		return r.Select(s.withoutHints(sel), nil)
-	case t.onlyRows():
-		result = s.match(&xquery2sql.Pattern{Prefix: r.prefix, Targets: t.all, Hints: sel, Operands: operands})
 	default:
 		for _, doc := range s.Collection(r.prefix) {
 			result = append(result, doc.(*Node).Select(sel, nil)...)

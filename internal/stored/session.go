@@ -30,13 +30,16 @@ type Session struct {
 	docCohort   *cohort
 	names       map[int64]string
 	named       map[string]*Node
+	naming      int // statements that looked for a name
 	collections map[string]xdm.Sequence
 	roots       map[string]*roots
 
 	axes     map[xdm.Step]*xdm.Selector
 	resolved map[resolveKey]*targets
-	windows  map[any]int // the size of the next window, by what is fetched
-	pushed   map[*xdm.Selector]int
+	windows  map[any]pace // by what is fetched
+	pushed   map[*xdm.Selector]*allowance
+	lookups  int
+	meter    func(bytes int) error
 	plain    map[*xdm.Selector]*xdm.Selector
 	serving  *xdm.Selector
 
@@ -56,8 +59,8 @@ func NewSession(ctx context.Context, tx *store.Tx) *Session {
 	s := &Session{
 		ctx: ctx, tx: tx, touched: map[int64]bool{}, docs: map[int64]*Node{}, names: map[int64]string{},
 		named: map[string]*Node{}, collections: map[string]xdm.Sequence{}, roots: map[string]*roots{},
-		axes: map[xdm.Step]*xdm.Selector{}, resolved: map[resolveKey]*targets{}, windows: map[any]int{},
-		pushed: map[*xdm.Selector]int{}, plain: map[*xdm.Selector]*xdm.Selector{},
+		axes: map[xdm.Step]*xdm.Selector{}, resolved: map[resolveKey]*targets{}, windows: map[any]pace{},
+		pushed: map[*xdm.Selector]*allowance{}, plain: map[*xdm.Selector]*xdm.Selector{},
 	}
 	s.docCohort = &cohort{s: s}
 	return s
@@ -99,11 +102,19 @@ func (s *Session) document(did int64) *Node {
 func (s *Session) Document(name string) xdm.Node {
 	n, asked := s.named[name]
 	if !asked && store.IsName(name) {
-		check(s.Query(sqldb.SQL("SELECT did FROM xvid_doc WHERE name = ?", name), func(r sqldb.Row) error {
+		// A loop that names many documents gets the names that follow as well, twice as many each time.
+		// If that has not helped for long, it is asking for names that do not exist.
+		statement := sqldb.SQL("SELECT did, name FROM xvid_doc WHERE name = ?", name)
+		if s.naming++; s.naming > maxPushed && s.naming <= 4*maxPushed {
+			limit := int64(firstWindow) << min(s.naming-maxPushed, 12)
+			statement = sqldb.SQL("SELECT did, name FROM xvid_doc WHERE name >= ? ORDER BY name LIMIT ?", name, limit)
+		}
+		check(s.Query(statement, func(r sqldb.Row) error {
 			s.Rows++
-			n, s.names[r.Int(0)] = s.document(r.Int(0)), name
+			s.named[r.String(1)], s.names[r.Int(0)] = s.document(r.Int(0)), r.String(1)
 			return nil
 		}))
+		n = s.named[name]
 		s.named[name] = n
 	}
 	if n == nil {

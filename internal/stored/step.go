@@ -53,13 +53,16 @@ func spans(nodes []*Node, levels int, gap int64) iter.Seq2[*Node, *Node] {
 	}
 }
 
+// Rows are read in one sweep while their nodes are this near, as eid.Near says it.
+const rowLevels, rowGap = 4, 16
+
 func newRowRanges() *sqldb.List { return sqldb.NewList("path int", "did bigint", "lo blob", "hi blob") }
 
 func addRowRanges(ranges *sqldb.List, group []*Node, on []*paths.Path) {
 	if len(on) == 0 {
 		return
 	}
-	for first, last := range spans(group, 4, 16) {
+	for first, last := range spans(group, rowLevels, rowGap) {
 		lo, hi := []byte(first.eid), []byte(eid.End(last.eid))
 		for _, p := range on {
 			ranges.Int(int64(p.ID)).Int(first.did).Bytes(lo).Bytes(hi)
@@ -77,6 +80,11 @@ func (s *Session) unpack(statements []sqldb.Statement, lifted bool) (nodes []*No
 				return nil
 			}
 			p, did, count := s.tx.Dict.Get(paths.ID(r.Int(0))), r.Int(1), strings.Count(packed, "\x00")/2
+			if s.meter != nil {
+				if err := s.meter(len(packed) + nodeBytes*count); err != nil {
+					return err
+				}
+			}
 			if len(slab) < count {
 				slab = make([]Node, max(count, min(len(nodes), 256)))
 			}
@@ -106,7 +114,7 @@ func (s *Session) unpack(statements []sqldb.Statement, lifted bool) (nodes []*No
 // fetchStep answers a selector, without its hints, for a window of one cohort.
 func (s *Session) fetchStep(r *stepResults, window []*Node) {
 	defer s.serve(r.sel)()
-	sortNodes(window, byPath)
+	sortByPath(window)
 	found := s.collect(r.sel, window)
 	if first, last := window[0], window[len(window)-1]; first.path.ID == last.path.ID {
 		r.assign(window, found)
@@ -129,16 +137,17 @@ func (s *Session) fetchStep(r *stepResults, window []*Node) {
 // collect returns, in any order, what a selector reaches from a window, and maybe more on the same paths.
 func (s *Session) collect(sel *xdm.Selector, window []*Node) (found []*Node) {
 	rows, holderRows := newRowRanges(), newRowRanges()
-	var holders, scanned []*Node
+	var holders, inBlocks []*Node
 	depth := 0
+	resolve := s.cheapest(sel, window)
 	for group := range groups(window) {
 		from := group[0].path
-		t := s.resolve(sel, from)
+		t := resolve(from)
 		if t.self {
 			found = append(found, group...)
 		}
 		if t.scan {
-			scanned, depth = append(scanned, group...), max(depth, t.depth)
+			inBlocks, depth = append(inBlocks, group...), max(depth, t.depth)
 		}
 		others := slices.DeleteFunc(slices.Clone(t.holders), func(p *paths.Path) bool { return p.ID == from.ID })
 		if len(others) < len(t.holders) {
@@ -154,7 +163,44 @@ func (s *Session) collect(sel *xdm.Selector, window []*Node) (found []*Node) {
 	}
 	s.readRows(holders)
 	found = s.appendTexts(found, append(holders, s.unpack(xquery2sql.Scan(s.tx.Dialect, holderRows), false)...))
-	return s.scan(found, scanned, depth, func(from *Node) func(*paths.Path) bool { return s.resolve(sel, from.path).has })
+	return s.scan(&scanner{found: found, depth: depth}, inBlocks, func(from *Node) func(*paths.Path) bool { return s.resolve(sel, from.path).has })
+}
+
+// cheapest returns how to reach a selector's targets from a window. Where the paths are so many that the
+// ranges of rows would far outnumber the blocks, as in deeply recursive data, that is through the blocks.
+func (s *Session) cheapest(sel *xdm.Selector, window []*Node) func(from *paths.Path) *targets {
+	const manyRanges, rangesPerBlock = 2048, 8
+	ranges, plain := 0, 0
+	for group := range groups(window) {
+		t := s.resolve(sel, group[0].path)
+		for range spans(group, rowLevels, rowGap) {
+			ranges, plain = ranges+len(t.rows)+len(t.holders), plain+1
+		}
+	}
+	byBlocks := ranges > manyRanges && ranges > 2*plain && s.fewerBlocks(window, ranges/rangesPerBlock)
+	return func(from *paths.Path) *targets {
+		t := s.resolve(sel, from)
+		if byBlocks && len(t.rows)+len(t.holders) > 0 {
+			return &targets{self: t.self, scan: true, depth: t.depth}
+		}
+		return t
+	}
+}
+
+// fewerBlocks reports whether the subtrees of nodes lie in fewer blocks than limit.
+func (s *Session) fewerBlocks(nodes []*Node, limit int) bool {
+	ranges := blockRanges(sortNodes(slices.Clone(nodes), inDocumentOrder))
+	blocks := ranges.Len()
+	check(ranges.Chunks(func(part *sqldb.List) error {
+		if blocks >= limit {
+			return nil
+		}
+		return s.Query(xquery2sql.CountBlocks(s.tx.Dialect, part, limit-blocks), func(r sqldb.Row) error {
+			blocks += int(r.Int(0))
+			return nil
+		})
+	}))
+	return blocks < limit
 }
 
 // appendTexts appends the text children of elements.
@@ -179,43 +225,9 @@ func (s *Session) appendTexts(found, holders []*Node) []*Node {
 			found = append(found, &slab[i])
 		}
 	}
-	return s.scan(found, mixed, depth, func(from *Node) func(*paths.Path) bool {
+	return s.scan(&scanner{found: found, depth: depth}, mixed, func(from *Node) func(*paths.Path) bool {
 		return func(p *paths.Path) bool { return p.Kind == xdm.TextNode && p.Depth == from.path.Depth+1 }
 	})
-}
-
-// scan appends the nodes below each of from whose paths are wanted, out of the blocks.
-func (s *Session) scan(found, from []*Node, depth int, wanted func(from *Node) func(*paths.Path) bool) []*Node {
-	var slab []Node
-	var long strings.Builder // a text that comes in pieces
-	for len(from) > 0 {
-		from = from[s.visit(from, depth, func(n *Node, c *block.Cursor) {
-			wants := wanted(n)
-			for c.Next() {
-				if c.Path.Depth == n.path.Depth || c.Path.Depth > depth || !wants(c.Path) {
-					continue
-				}
-				if c.Piece {
-					last := found[len(found)-1]
-					if long.Len() == 0 {
-						long.WriteString(last.val)
-					}
-					long.Write(c.Value)
-					last.val = long.String()
-					continue
-				}
-				if long.Reset(); len(slab) == 0 {
-					slab = make([]Node, min(len(found)+4, 256))
-				}
-				slab[0] = Node{path: c.Path, did: n.did, eid: string(c.Eid), val: string(c.Value)}
-				if c.Path.Kind != xdm.ElementNode {
-					slab[0].state = whole
-				}
-				found, slab = append(found, &slab[0]), slab[1:]
-			}
-		}):]
-	}
-	return found
 }
 
 // assign gives each node of a group, which is in document order and on one path, the found nodes within it.

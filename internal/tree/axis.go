@@ -1,10 +1,6 @@
 package tree
 
-import (
-	"slices"
-
-	"github.com/xvid-db/xvid/internal/xdm"
-)
+import "github.com/xvid-db/xvid/internal/xdm"
 
 var noName xdm.Name
 
@@ -70,12 +66,16 @@ func (n *Node) adopt(child *Node, index int) {
 	child.parent, child.tree, child.index = n, n.tree, int32(index)
 }
 
-func (n *Node) collect(dst xdm.Sequence, test *xdm.NodeTest) xdm.Sequence {
+func (n *Node) passes(test *xdm.NodeTest) bool {
 	name := n.name
 	if name == nil {
 		name = &noName
 	}
-	if test.Passes(n.kind, name, n.role) {
+	return test.Passes(n.kind, name, n.role)
+}
+
+func (n *Node) collect(dst xdm.Sequence, test *xdm.NodeTest) xdm.Sequence {
+	if n.passes(test) {
 		return append(dst, n)
 	}
 	return dst
@@ -118,7 +118,7 @@ func (n *Node) siblings() (before, after []Node) {
 
 // Axis implements xdm.Node.
 func (n *Node) Axis(dst xdm.Sequence, axis xdm.Axis, nodeTest xdm.NodeTest) xdm.Sequence {
-	test, start := &nodeTest, len(dst)
+	test := &nodeTest
 	switch axis {
 	case xdm.Self:
 		return n.collect(dst, test)
@@ -141,26 +141,47 @@ func (n *Node) Axis(dst xdm.Sequence, axis xdm.Axis, nodeTest xdm.NodeTest) xdm.
 		for ; n != nil; n = n.parent {
 			dst = n.collect(dst, test)
 		}
-	case xdm.FollowingSibling:
-		if n.kind != xdm.AttributeNode {
-			_, after := n.siblings()
-			dst = collectAll(dst, after, test)
-		}
-	case xdm.PrecedingSibling:
-		before, _ := n.siblings()
-		dst = collectAll(dst, before, test)
-		slices.Reverse(dst[start:])
-	case xdm.Following:
-		for ; n != nil; n = n.parent {
-			_, after := n.siblings()
-			dst = collectSubtrees(dst, after, test)
-		}
-	case xdm.Preceding:
-		for ; n != nil; n, start = n.parent, len(dst) {
-			before, _ := n.siblings()
-			dst = collectSubtrees(dst, before, test)
-			slices.Reverse(dst[start:])
-		}
+	default:
+		n.Walk(axis, nodeTest, func(item xdm.Item) bool {
+			dst = append(dst, item)
+			return true
+		})
 	}
 	return dst
+}
+
+// Walk implements xdm.Node.
+func (n *Node) Walk(axis xdm.Axis, test xdm.NodeTest, yield func(xdm.Item) bool) bool {
+	deep := axis == xdm.Following || axis == xdm.Preceding
+	if !deep && n.kind == xdm.AttributeNode {
+		return true
+	}
+	for ; n != nil; n = n.parent {
+		before, after := n.siblings()
+		if axis.Reverse() && !walkBack(before, deep, &test, yield) || !axis.Reverse() && !walkOn(after, deep, &test, yield) {
+			return false
+		}
+		if !deep {
+			break
+		}
+	}
+	return true
+}
+
+func walkOn(nodes []Node, deep bool, test *xdm.NodeTest, yield func(xdm.Item) bool) bool {
+	for i := range nodes {
+		if n := &nodes[i]; n.passes(test) && !yield(n) || deep && !walkOn(n.childrenFor(test), deep, test, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+func walkBack(nodes []Node, deep bool, test *xdm.NodeTest, yield func(xdm.Item) bool) bool {
+	for i := len(nodes) - 1; i >= 0; i-- {
+		if n := &nodes[i]; deep && !walkBack(n.childrenFor(test), deep, test, yield) || n.passes(test) && !yield(n) {
+			return false
+		}
+	}
+	return true
 }

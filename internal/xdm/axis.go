@@ -32,6 +32,11 @@ func (a Axis) Reverse() bool { return a >= Parent }
 // Downward reports whether the axis stays within a node's subtree.
 func (a Axis) Downward() bool { return a <= Self }
 
+// Sideways reports whether the axis is a sibling axis, following or preceding.
+func (a Axis) Sideways() bool {
+	return a == FollowingSibling || a == Following || a >= PrecedingSibling
+}
+
 // NodeTest tests a node's kind and name. Its zero value is node(). A wildcard leaves a part of the
 // name untested.
 type NodeTest struct {

@@ -71,16 +71,24 @@ type Node interface {
 	// Axis appends the nodes on an axis that pass a test, nearest first: in reverse document order
 	// on a reverse axis.
 	Axis(dst Sequence, axis Axis, test NodeTest) Sequence
+	// Walk yields what Axis would append for a sideways axis, and returns false if yield did.
+	Walk(axis Axis, test NodeTest, yield func(Item) bool) bool
 	// Namespaces returns an element's in-scope bindings, without xml.
 	Namespaces() []Namespace
 	// DocumentURI is a stored document node's name, or "".
 	DocumentURI() string
 	// Order places the node: by tree, then bytewise by key. A stored document's tree is its positive
-	// id, and constructed trees are numbered from FirstConstructedTree.
+	// id, and constructed trees are numbered from FirstConstructedTree. A key starts with another
+	// exactly when its node lies at or below the other's.
 	Order() (tree uint64, key string)
 	// Emit reports the node and all below it. The first element declares all its in-scope
 	// namespaces, and those below it only what differs from their parent.
 	Emit(to Receiver) error
+}
+
+// Measuring is a node that counts the nodes on a sideways axis without walking it.
+type Measuring interface {
+	AxisLength(axis Axis, test NodeTest) int
 }
 
 // FirstConstructedTree is above every stored document's id.

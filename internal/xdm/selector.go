@@ -10,8 +10,8 @@ type Selector struct {
 	Steps []Step
 	// Filter is a condition that every wanted node meets.
 	Filter *Filter
-	// First or Last, when positive, says that only that many nodes from that end are wanted.
-	// They go with no Filter.
+	// First or Last, when positive, says that only that many nodes from that end are wanted. With a
+	// Filter, they count the nodes that the store lets through, so fewer than that many are all of them.
 	First, Last int
 }
 
@@ -60,6 +60,13 @@ type Selecting interface {
 	Count(sel *Selector) int64
 }
 
+// Gathering is a node that is fetched together with others. Every stored node is one.
+type Gathering interface {
+	// Gather returns the same items, of which the node is one, such that what is asked of one of them is
+	// fetched for these and not for those that they were picked from.
+	Gather(items Sequence) Sequence
+}
+
 // Source is the store as one snapshot shows it. A prefix of "" means every document.
 // Its methods call Abort when the database fails.
 type Source interface {
@@ -69,4 +76,12 @@ type Source interface {
 	Collection(prefix string) Sequence
 	// Roots selects from all those documents at once, without listing them.
 	Roots(prefix string) Selecting
+}
+
+// Metered is a Source that accounts for its work.
+type Metered interface {
+	// Meter has charge told of the memory that fetched nodes take. An error from it aborts the fetch.
+	Meter(charge func(bytes int) error)
+	// Lookups returns how many selectors the source has found worth a search of its value index.
+	Lookups() int
 }

@@ -1,0 +1,97 @@
+package plan
+
+import (
+	"sort"
+	"strings"
+
+	"github.com/xvid-db/xvid/internal/eval"
+	"github.com/xvid-db/xvid/internal/xdm"
+)
+
+// pageSizes are how many candidates a selection fetches, in turn, for a consumer that may stop early.
+// After those it fetches all.
+var pageSizes = [...]int{32, 1024}
+
+// pagesOf returns the selectors for the starts of a selector's result.
+func pagesOf(sel *xdm.Selector) (pages []*xdm.Selector) {
+	if len(sel.Steps) == 0 || sel.First > 0 || sel.Last > 0 {
+		return nil
+	}
+	if kind := sel.Steps[len(sel.Steps)-1].Test.Kind; kind != xdm.ElementNode && kind != xdm.AttributeNode {
+		return nil // no index gives the first few texts
+	}
+	for _, size := range pageSizes {
+		pages = append(pages, &xdm.Selector{Steps: sel.Steps, Filter: sel.Filter, First: size})
+	}
+	return pages
+}
+
+func yieldAll(items xdm.Sequence, yield func(xdm.Item) bool) bool {
+	for _, item := range items {
+		if !yield(item) {
+			return false
+		}
+	}
+	return true
+}
+
+func (c *selectCode) eachByPages(f *eval.Frame, yield func(xdm.Item) bool) bool {
+	contexts := c.contexts(f)
+	stored := c.selecting(f, contexts.Item())
+	if stored == nil {
+		return yieldAll(c.from(f, contexts), yield)
+	}
+	operands := c.operandValues(f)
+	var last xdm.Node
+	unseen := func(nodes xdm.Sequence) xdm.Sequence {
+		return nodes[sort.Search(len(nodes), func(i int) bool { return last == nil || xdm.CompareNodes(nodes[i].(xdm.Node), last) > 0 }):]
+	}
+	for _, page := range c.pages {
+		nodes := stored.Select(page, operands)
+		if len(nodes) < page.First {
+			return yieldAll(unseen(nodes), yield)
+		}
+		fresh := unseen(nodes[:page.First])
+		if !yieldAll(fresh, yield) {
+			return false
+		}
+		if len(fresh) > 0 {
+			last = fresh[len(fresh)-1].(xdm.Node)
+		}
+	}
+	return yieldAll(unseen(stored.Select(c.selector, operands)), yield)
+}
+
+// eachByContexts takes the steps from contexts that arrive in document order. What they reach from a node
+// and its descendants comes before what they reach from any later one.
+func (c *selectCode) eachByContexts(f *eval.Frame, yield func(xdm.Item) bool) bool {
+	var nest xdm.Sequence
+	var tree uint64
+	var top string
+	return c.start.Each(f, func(item xdm.Item) bool {
+		if in, key := item.(xdm.Node).Order(); len(nest) == 0 || in != tree || !strings.HasPrefix(key, top) {
+			if len(nest) > 0 && !yieldAll(c.from(f, eval.Of(nest)), yield) {
+				return false
+			}
+			nest, tree, top = nil, in, key
+		}
+		nest = append(nest, item)
+		return true
+	}) && yieldAll(c.from(f, eval.Of(nest)), yield)
+}
+
+// gathering tells the store which nodes a query goes on with, after a filter has dropped others.
+type gathering struct{}
+
+func (gathering) Compile(site *eval.Site) *eval.Code {
+	value := site.Operands[0]
+	return &eval.Code{NoNumber: value.NoNumber, Eval: func(f *eval.Frame) eval.Value {
+		v := value.Eval(f)
+		if v.Len() > 0 {
+			if node, ok := v.At(0).(xdm.Gathering); ok {
+				return eval.Of(node.Gather(v.Seq()))
+			}
+		}
+		return v
+	}}
+}
