@@ -55,7 +55,11 @@ func compile(lang, query string, modules map[string]string) *Compiled {
 	c := &Compiled{}
 	switch lang {
 	case XQuery:
-		c.Err = c.xquery(query, options)
+		if c.Err = c.xquery(query, options); c.Err == nil {
+			for _, r := range c.Plan.Relations { // a later planner may part the query in another way
+				_, _ = io.WriteString(layout, syntax.Format(r.Expr))
+			}
+		}
 	case orass.Lang:
 		_, _ = io.WriteString(layout, lang+strconv.Itoa(orass.Format))
 		c.Shape, c.Err = orass.Compile(query)

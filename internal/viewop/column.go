@@ -3,6 +3,7 @@ package viewop
 import (
 	"slices"
 
+	"github.com/xvid-db/xvid/internal/eid"
 	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/eval"
 	"github.com/xvid-db/xvid/internal/footprint"
@@ -23,9 +24,10 @@ const (
 	OneOf
 	// Grouping is a key of group by, where the empty sequence and NaN are values too.
 	Grouping
-	// Identity is a stored node, and DocumentOf its document.
+	// Identity is a stored node, DocumentOf its document, and AncestorOf its ancestor at the depth Width.
 	Identity
 	DocumentOf
+	AncestorOf
 	// Inherited is the first Width columns of a group's own bucket, or with no Width, all of them.
 	Inherited
 )
@@ -85,14 +87,14 @@ func (c Column) parts(at syntax.Pos, v eval.Value) (parts []string) {
 			return []string{entry.Columns(bucket, c.Width)}
 		}
 		return []string{v.Item().(*Group).Bucket}
-	case Identity, DocumentOf:
+	case Identity, DocumentOf, AncestorOf:
 		n, ok := v.Item().(*stored.Node)
 		if !ok {
 			unfit(at, "only a stored node has a key")
 		}
 		ref := n.Ref()
-		if c.Kind == DocumentOf {
-			ref.Eid = ""
+		if c.Kind != Identity {
+			ref.Eid = eid.Ancestor(ref.Eid, c.Width)
 		}
 		add(entry.AppendNode(key[:0], ref.Did, ref.Eid))
 	case Grouping:

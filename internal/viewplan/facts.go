@@ -13,7 +13,7 @@ type traits uint8
 const (
 	// opens: it opens documents, or stands for the members of a group.
 	opens traits = 1 << iota
-	// climbs: it goes to the root of a node's document.
+	// climbs: it goes to the root of a node's document, or starts a branch there.
 	climbs
 	parameterized
 	constructs
@@ -29,8 +29,11 @@ func traitsOf(e syntax.Expr) (t traits) {
 				t |= parameterized
 			}
 		case *syntax.Extension:
-			if _, ok := e.Impl.(*members); ok {
+			switch e.Impl.(type) {
+			case *members:
 				t |= opens
+			case *branch:
+				t |= climbs
 			}
 		case *syntax.Element, *syntax.Attribute, *syntax.Document, *syntax.Text, *syntax.Comment, *syntax.Instruction,
 			*syntax.NamespaceNode, *syntax.Transform, *syntax.DynamicCall:

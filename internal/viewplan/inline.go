@@ -192,7 +192,7 @@ func startsTuples(c syntax.Clause) bool {
 
 func (n *inliner) inlines(let *syntax.Let, rest *syntax.FLWOR) bool {
 	_, isLiteral := let.Value.(*syntax.Literal)
-	if !isLiteral && !n.startsAtStore(let.Value) || syntax.UsesFocus(let.Value) != 0 || !satisfies(let.Value, let.Var.Type) {
+	if !isLiteral && !isExtreme(let.Value) && !n.startsAtStore(let.Value) || syntax.UsesFocus(let.Value) != 0 || !satisfies(let.Value, let.Var.Type) {
 		return false
 	}
 	uses := countUses(rest, let.Var)

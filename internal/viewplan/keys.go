@@ -24,7 +24,7 @@ func (p *planner) equality(cond syntax.Expr, inner varSet) *equality {
 	for _, q := range []equality{{inner: b.Left, outer: b.Right}, {inner: b.Right, outer: b.Left}} {
 		own, foreign := inner.sides(q.inner)
 		mixed, varies := inner.sides(q.outer)
-		if own && !foreign && !mixed && varies {
+		if own && !foreign && !mixed && (varies || isExtreme(q.outer)) {
 			if q.column, ok = keyColumn(p.kindOf(q.inner, kind{}).value, p.kindOf(q.outer, kind{}).value, b.Op == syntax.GeneralEq); ok {
 				return &q
 			}
@@ -33,13 +33,20 @@ func (p *planner) equality(cond syntax.Expr, inner varSet) *equality {
 	return nil
 }
 
+// isExtreme reports whether e is the least or the greatest of some stored values. As a key it chooses a
+// bucket, where as a condition it would have every binding evaluated again when it changes.
+func isExtreme(e syntax.Expr) bool {
+	name, _ := builtin(e)
+	return (name == "min" || name == "max") && traitsOf(e)&opens != 0
+}
+
 // extractKeys turns a comprehension's equalities with the outside into keys.
 func (p *planner) extractKeys(c *comp) {
 	inner := boundBy(c.clauses)
 	var kept []syntax.Clause
 	for _, clause := range c.clauses {
 		w, ok := clause.(*syntax.Where)
-		if !ok || inner.closes(w.Cond) {
+		if !ok || inner.closes(w.Cond) && !mayProbe(w.Cond) {
 			kept = append(kept, clause)
 			continue
 		}

@@ -197,6 +197,10 @@ func (p *planner) kindOfCall(e *syntax.Call, focus kind) kind {
 			focus = p.kindOf(args[0], focus)
 		}
 		return atomicKind(focus.value)
+	case "min", "max":
+		if value := p.kindOf(args[0], focus).value; value == xdm.TypeUntyped || value == xdm.TypeDouble {
+			return atomicKind(xdm.TypeDouble)
+		}
 	case "head", "tail", "reverse", "subsequence", "unordered", "zero-or-one", "one-or-more", "exactly-one":
 		return p.kindOf(args[0], focus)
 	}
@@ -223,6 +227,9 @@ func (p *planner) kindOfResult(f *syntax.FunctionDecl) kind {
 func (p *planner) kindOfExtension(e *syntax.Extension) kind {
 	if m, ok := e.Impl.(*members); ok {
 		return p.kindOf(m.comp.item, kind{})
+	}
+	if b, _ := branchOf(e); b != nil {
+		return p.kindOf(b.from, kind{})
 	}
 	return kind{}
 }

@@ -11,6 +11,10 @@ import (
 func (p *planner) path(e syntax.Expr) (c *comp) {
 	base, steps := flatten(e)
 	node, steps := p.documentRoot(base, steps)
+	column, start := viewop.Column{Kind: viewop.DocumentOf}, syntax.Expr(call(e.Position(), "collection"))
+	if b, variable := branchOf(base); b != nil && node == nil {
+		node, column, start = variable, viewop.Column{Kind: viewop.AncestorOf, Width: b.depth}, b.from
+	}
 	steps = p.textsByParent(steps)
 	if _, fromStore := documentsOf(base); fromStore || node != nil {
 		n := p.spineLength(steps)
@@ -18,12 +22,11 @@ func (p *planner) path(e syntax.Expr) (c *comp) {
 			return nil
 		}
 		if node != nil {
-			base = call(e.Position(), "collection")
+			base = start
 		}
 		c = &comp{}
 		v := p.walk(c, join(base, steps[:n]...))
 		if steps = steps[n:]; node != nil {
-			column := viewop.Column{Kind: viewop.DocumentOf}
 			c.keys, c.asked, c.width = []key{{column, ref(v)}}, []key{{column, node}}, 1
 		}
 	} else {

@@ -89,6 +89,7 @@ func New(m *syntax.Module) (*Plan, error) {
 		}
 		m.Body = nameRoots(m.Body)
 		body = (&inliner{maxInlined, map[*syntax.Var]bool{}, varSet{}}).expr(m.Body)
+		body = plainIdioms(body)
 		p.learn(body)
 		lifted = p.lift(body, top)
 	}
