@@ -2,7 +2,8 @@
 // It builds statements and runs none.
 //
 // A statement that selects nodes gives rows of a path, a did, and the nodes on that path packed into one
-// value, each as its Eid, 0x00, its val and 0x00. Crossing into the driver costs more than reading a row.
+// value: their Eids, two bytes 0x00, and their vals, with a 0x00 between any two Eids or vals. Crossing into
+// the driver costs more than reading a row.
 //
 // A predicate becomes a condition that every node which passes it, or on which it raises an error, meets.
 // The evaluator then applies the predicate itself, so SQL's idea of a number or a NULL decides nothing.

@@ -57,9 +57,10 @@ func once(d sqldb.Dialect, name string, make func() sq.Sqlizer) template {
 	return t.(template)
 }
 
+// packed has an aggregate for each column, because joining the two in every row costs a third of a scan.
+// The aggregates of one query are fed the same rows in the same order.
 func packed(d sqldb.Dialect, eid, val string) string {
-	zero := d.Bytes("\x00")
-	return d.Pack(strings.Join([]string{eid, zero, val, zero}, " || "))
+	return d.Pack(eid) + " || " + d.Bytes("\x00\x00") + " || " + d.Pack(val)
 }
 
 func subquery(b sq.Sqlizer) sq.Sqlizer { return sq.Expr("(?)", b) }

@@ -29,7 +29,7 @@ type Pattern struct {
 
 // Select selects the nodes of a pattern whose targets have rows. A pattern that cannot match needs no
 // statement. With lifted, the packed Eids are those of nodes at or below the wanted ones, which the
-// path's depth gives, and the vals are empty.
+// path's depth gives, and no vals follow them.
 func Select(d sqldb.Dialect, dict *paths.Dict, p *Pattern) (statements []sqldb.Statement, lifted bool) {
 	twig := &twig{d: d, dict: dict, operands: p.Operands}
 	targets := twig.possible(p.Targets, p.Hints.Filter)
@@ -100,7 +100,7 @@ func (t *twig) fromLeaves(p *Pattern, targets []*paths.Path, driver *xdm.Filter,
 		}
 	}
 	makeQuery := func() sq.Sqlizer {
-		hits := sq.Select("l.target", "h.did", t.d.Pack("h.eid || "+t.d.Bytes("\x00\x00"))).
+		hits := sq.Select("l.target", "h.did", t.d.Pack("h.eid")).
 			From(listMark).CrossJoin("elem_info h").Where("h.path = l.leaf").GroupBy("l.target", "h.did")
 		if indexed {
 			hits = hits.Where("h.val = l.val")

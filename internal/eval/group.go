@@ -16,6 +16,7 @@ const groupRole = "a key of group by"
 // Groups numbers tuples of grouping keys, from 0 and in the order in which they first occur.
 type Groups struct {
 	columns []groupColumn
+	empty   int // of one column: 1 more than the number of the group of the empty key, or 0
 }
 
 // groupColumn refines the classes of the keys before it by one more key.
@@ -26,7 +27,7 @@ type groupColumn struct {
 
 // NewGroups returns an empty set of groups for the keys of a checked clause.
 func NewGroups(e *syntax.GroupBy) *Groups {
-	g := &Groups{make([]groupColumn, len(e.Keys))}
+	g := &Groups{columns: make([]groupColumn, len(e.Keys))}
 	for i, key := range e.Keys {
 		g.columns[i] = groupColumn{xdm.NewDistinct(collation(e.Pos, key.Collation), utc), map[[2]int]int{}}
 	}
@@ -35,6 +36,9 @@ func NewGroups(e *syntax.GroupBy) *Groups {
 
 // Add returns the number of the group of keys, in which nil is the empty key, and whether it is new.
 func (g *Groups) Add(keys []xdm.Atomic) (group int, added bool) {
+	if len(keys) == 1 {
+		return g.addOne(keys[0])
+	}
 	for i, column := range g.columns {
 		pair := [2]int{group, -1}
 		if keys[i] != nil {
@@ -46,6 +50,21 @@ func (g *Groups) Add(keys []xdm.Atomic) (group int, added bool) {
 			column.classes[pair] = class
 		}
 		group = class
+	}
+	return group, added
+}
+
+// addOne lets the classes of one column be the groups, with the empty key put in its place among them.
+func (g *Groups) addOne(key xdm.Atomic) (group int, added bool) {
+	values := g.columns[0].values
+	if key == nil {
+		if added = g.empty == 0; added {
+			g.empty = values.Len() + 1
+		}
+		return g.empty - 1, added
+	}
+	if group, added = values.Add(key); g.empty > 0 && group >= g.empty-1 {
+		group++
 	}
 	return group, added
 }

@@ -154,7 +154,8 @@ var rules = map[byte][]string{
 	'T': {
 		"%Q", "%Q %O %W", "%Q = %W", "%W = %Q", "%Q = (%W, %W)", "@k = 'p'", "@k = ''", "@n %O %D", ".//@n %O %D", "d %O %D", "%D %O .//d",
 		"number(.) %O %D", "string(@k) %O %W", "@k eq 'q'", "contains(., %W)", "starts-with(@k, %W)", "contains(c[1], %W)", "count(%Q) %O %D",
-		"@k = %V/@k", "@n %O %V/@n", "number(@n) %O %V/@n", ". = %V/%L", "@k = %Q", "empty(%Q)", "exists(%Q)", "name() = 'a'", "string-length() > 3",
+		"@k = %V/@k", "@n %O %V/@n", "number(@n) %O %V/@n", ". = %V/%L", "@k = %Q", "empty(%Q)", "exists(%Q)", "name() = 'a'",
+		"local-name() = 'b'", "namespace-uri() = 'urn:p'", "%A::%N", "count(%A::%N) %O %D", "string-length() > 3",
 		"", "not(%T)", "%T and %T", "%T or %T", "%Q[%T]", "@k = %P/@k", "some $s in %Q satisfies $s[%T]", "every $s in %Q satisfies $s[%T]",
 	},
 	// A condition on variables.
@@ -166,6 +167,7 @@ var rules = map[byte][]string{
 		"%P", "%P", "%P%/%L", "count(%P)", "count(%P%/%L)", "%P/string()", "%P/name()", "sum(%P/@n)", "exists(%P)", "<o>{%P}</o>", "%V/%Q", "count(%V%/%Q)",
 		"<o xmlns='urn:o'>{%V}</o>", "(<o>{%P}</o>)%/%S", "%P/id(@k)", "%P[self::*]/in-scope-prefixes(.) => sort()", "%P/path()", "distinct-values(%P/%L)",
 		"subsequence(%P, 2, 2)", "head(%P)", "deep-equal(%P, %P)", "serialize(%P[self::*], map {'indent': true()})", "%P/has-children()",
+		"(%P[%T]%/%N)[%I]", "(%P[%T])[40]", "count(%P/%A::%N)", "%P%/text()[%T]", "(for $x in %P where %+x%C return $x/%Q)[%I]",
 		"", "for $x in %P return %+x(%X)", "for $x in %P where %+x%C return (%X)", "for $x in %P where %+x%C return $x",
 		"for $x in %P, $y in %P where %+x%+y%C return <o>{$x/@n, name($y)}</o>",
 		"for $x in %P, $y in %P where $x/@k = $y/@k %+x%+yand %C return name($y)",

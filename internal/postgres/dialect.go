@@ -110,7 +110,7 @@ func (Dialect) Concat(parts ...string) string { return "(" + strings.Join(parts,
 func (Dialect) Bytes(value string) string { return fmt.Sprintf(`E'\\x%x'::bytea`, value) }
 
 // Pack implements sqldb.Dialect.
-func (Dialect) Pack(expr string) string { return "string_agg(" + expr + ", ''::bytea)" }
+func (Dialect) Pack(expr string) string { return "string_agg(" + expr + `, E'\\x00'::bytea)` }
 
 // Position implements sqldb.Dialect.
 func (Dialect) Position(needle, haystack string) string {

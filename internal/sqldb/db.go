@@ -104,7 +104,7 @@ type Dialect interface {
 	// List returns a FROM item with the list's rows, of which there are 1 to MaxList. It may add rows of NULLs.
 	List(alias string, rows *List) Statement
 	// Concat joins binary expressions, Bytes is a binary literal, and Pack is the aggregate that joins a
-	// binary expression over all rows, in no promised order.
+	// binary expression over all rows with a byte 0x00 between them, in no promised order.
 	Concat(parts ...string) string
 	Bytes(value string) string
 	Pack(expr string) string

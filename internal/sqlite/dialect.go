@@ -65,7 +65,7 @@ func (dialect) Concat(parts ...string) string {
 }
 
 func (dialect) Bytes(value string) string { return fmt.Sprintf("x'%x'", value) }
-func (dialect) Pack(expr string) string   { return "group_concat(" + expr + ", '')" }
+func (dialect) Pack(expr string) string   { return "group_concat(" + expr + ", x'00')" }
 
 func (dialect) Position(needle, haystack string) string {
 	return "instr(" + haystack + ", " + needle + ")"

@@ -103,24 +103,35 @@ func window(nodes []*Node, at, size int, lacks func(*Node) bool) []*Node {
 	return out
 }
 
-// findParents gives every node its parent. Siblings that follow each other share one.
+// findParents gives every node its parent. Siblings share one, unless a node at their depth comes between them.
 func (c *cohort) findParents() {
 	if c.parents == nil {
 		c.parents = &cohort{s: c.s}
 	}
-	var last *Node
+	var latest []*Node // by depth
+	var slab []Node
 	for _, n := range c.nodes[c.parented:] {
-		switch {
-		case n.parent != nil || n.path.Depth == 0:
-		case n.path.Depth == 1:
-			n.parent = c.s.document(n.did)
-		case last != nil && last.path.ID == n.path.Parent.ID && last.did == n.did && eid.Within(n.eid, last.eid):
-			n.parent = last
-		default:
-			last = &Node{path: n.path.Parent, did: n.did, eid: eid.Ancestor(n.eid, n.path.Depth-1)}
-			c.parents.add(last)
-			n.parent = last
+		depth := n.path.Depth - 1
+		if n.parent != nil || depth < 0 {
+			continue
 		}
+		if depth == 0 {
+			n.parent = c.s.document(n.did)
+			continue
+		}
+		for len(latest) <= depth {
+			latest = append(latest, nil)
+		}
+		if p := latest[depth]; p == nil || p.did != n.did || !eid.Within(n.eid, p.eid) {
+			if len(slab) == 0 {
+				slab = make([]Node, min(len(c.parents.nodes)+1, 256))
+				c.s.charge(nodeBytes * len(slab))
+			}
+			slab[0] = Node{path: n.path.Parent, did: n.did, eid: eid.Ancestor(n.eid, depth)}
+			latest[depth], slab = &slab[0], slab[1:]
+			c.parents.add(latest[depth])
+		}
+		n.parent = latest[depth]
 	}
 	c.parented = len(c.nodes)
 }

@@ -89,7 +89,8 @@ type Distinct struct {
 	coll  Collation
 	tz    Timezone
 	count int
-	// others holds what is not a number, by DistinctKey.
+	// texts holds strings by their collation key, and others what else is not a number, by DistinctKey.
+	texts  map[string]int
 	others map[Key]int
 	// numbers holds the first number of each class under its own rank, and again as promoted to each
 	// higher rank. A lookup therefore never scans a bucket.
@@ -104,19 +105,37 @@ type promotedKey struct {
 
 // NewDistinct returns an empty set.
 func NewDistinct(coll Collation, tz Timezone) *Distinct {
-	return &Distinct{coll: coll, tz: tz, others: map[Key]int{}, numbers: map[promotedKey]int{}}
+	return &Distinct{coll: coll, tz: tz, texts: map[string]int{}, others: map[Key]int{}, numbers: map[promotedKey]int{}}
 }
+
+// Len returns the number of classes.
+func (d *Distinct) Len() int { return d.count }
 
 // Add returns the number of a's class, counted from 0, and whether a is its first member.
 func (d *Distinct) Add(a Atomic) (index int, added bool) {
-	if a.Type().IsNumeric() {
+	switch t := a.Type(); {
+	case t.IsNumeric():
 		return d.addNumber(a)
+	case t.IsText():
+		return d.addText(a.String())
 	}
 	key := DistinctKey(a, d.coll, d.tz)
 	if index, ok := d.others[key]; ok {
 		return index, false
 	}
 	d.others[key] = d.count
+	d.count++
+	return d.count - 1, true
+}
+
+func (d *Distinct) addText(text string) (index int, added bool) {
+	if d.coll != nil {
+		text = d.coll.Key(text)
+	}
+	if index, ok := d.texts[text]; ok {
+		return index, false
+	}
+	d.texts[text] = d.count
 	d.count++
 	return d.count - 1, true
 }

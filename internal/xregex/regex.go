@@ -40,6 +40,7 @@ type Regex struct {
 	// linear is nil when the standard library cannot run the pattern. resumed serves a pattern with a
 	// ^ from the middle of a string: it takes one character of context, then the match as group 1.
 	linear       *regexp.Regexp
+	simple       *simple // nil for most patterns
 	resumed      func() (*regexp.Regexp, error)
 	backtracking func() (*regexp2.Regexp, error)
 	matchesEmpty func() (bool, error)
@@ -106,6 +107,9 @@ func build(p *parser, states int) *Regex {
 	if !p.backReference && states*len(p.parents) <= maxLinearSlots {
 		re.linear, _ = regexp.Compile(linear) // it refuses counts above 1000
 	}
+	if re.linear != nil && len(p.parents) == 1 {
+		re.simple = newSimple(linear)
+	}
 	if strings.Contains(text, startMark) {
 		re.resumed = sync.OnceValues(func() (*regexp.Regexp, error) { return regexp.Compile(`\A(?s:.+?)(` + linear + `)`) })
 	}
@@ -138,7 +142,7 @@ func (re *Regex) runsLinear(s string) bool {
 
 // WorkingBytes estimates the memory that matching s takes. The backtracking engine decodes all of s.
 func (re *Regex) WorkingBytes(s string) int {
-	if re.runsLinear(s) {
+	if re.simple != nil || re.runsLinear(s) {
 		return 0
 	}
 	return 12 * len(s)
@@ -146,6 +150,10 @@ func (re *Regex) WorkingBytes(s string) int {
 
 // Matches reports whether some part of s matches.
 func (re *Regex) Matches(s string) (bool, error) {
+	if re.simple != nil {
+		start, _ := re.simple.find(s, 0)
+		return start >= 0, nil
+	}
 	if re.runsLinear(s) {
 		return re.linear.MatchString(s), nil
 	}
@@ -161,13 +169,16 @@ func (re *Regex) Matches(s string) (bool, error) {
 }
 
 // Each calls visit for each match in s from left to right, until that fails. A match is the start and
-// end offsets of the whole and then of each group, with -1 for a group that took no part.
+// end offsets of the whole and then of each group, with -1 for a group that took no part. It holds during the call.
 // A pattern that matches the empty string is an error.
 func (re *Regex) Each(s string, visit func(match []int) error) error {
 	if empty, err := re.matchesEmpty(); err != nil {
 		return err
 	} else if empty {
 		return xerr.New("FORX0003", "the regular expression %s matches the empty string", xdm.Quote(re.pattern))
+	}
+	if re.simple != nil {
+		return re.simple.each(s, visit)
 	}
 	if !re.runsLinear(s) {
 		return re.eachBacktracking(s, visit)

@@ -87,6 +87,10 @@ func TestEndlessBacktrackingIsAnError(t *testing.T) {
 func FuzzEnginesAgree(f *testing.F) {
 	f.Add(`^(a|b)+?$|[\d-[1]]{2}`, "m", "ab\n123\nb")
 	f.Add(`é.\P{L}`, "is", "É\n😀")
+	for _, simple := range []string{`\s+`, `[^a-z]`, `é+`, `, `, `\p{L}+`} {
+		f.Add(simple, "", " a,  éé1, Z\t")
+		f.Add(simple, "i", "ÉéA, ")
+	}
 	f.Fuzz(func(t *testing.T, pattern, flags, s string) {
 		re, err := Compile(pattern, flags)
 		if s = strings.ToValidUTF8(s, ""); err != nil || len(s) > 20 {
@@ -95,7 +99,7 @@ func FuzzEnginesAgree(f *testing.F) {
 		var linear, backtracking [][]int
 		collect := func(into *[][]int) func([]int) error {
 			return func(match []int) error {
-				*into = append(*into, match[:2])
+				*into = append(*into, []int{match[0], match[1]})
 				return nil
 			}
 		}
