@@ -2,6 +2,7 @@ package integration_test
 
 import (
 	"bufio"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io"
@@ -138,7 +139,7 @@ func TestWhatIsNoStoreIsRefused(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, name := range []string{
-		"", ":memory:", dir, document, filepath.Join(dir, "no", "folder.db"), "mysql://me:secret@/shop", "password=secret dbname=shop",
+		"", ":memory:", "file:a.db", "sqlite:a.db", "a.db?_journal_mode=WAL", dir, document, filepath.Join(dir, "no", "folder.db"), "mysql://me:secret@/shop", "password=secret dbname=shop",
 		"postgres://me:secret@/shop?host=" + dir,
 	} {
 		if _, err := xvi.Open(t.Context(), name, xvi.Options{}); err == nil || strings.Contains(err.Error(), "secret") {
@@ -147,6 +148,45 @@ func TestWhatIsNoStoreIsRefused(t *testing.T) {
 	}
 	if after, err := os.ReadFile(document); err != nil || string(after) != xml {
 		t.Errorf("the file that is no database was changed: %v", err)
+	}
+}
+
+func TestSQLiteInMemoryNeedsOneConnection(t *testing.T) {
+	db, err := sql.Open("sqlite3", ":memory:")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = db.Close() })
+	_, refusal := xvi.OpenDB(t.Context(), db, xvi.Options{})
+	db.SetMaxOpenConns(1)
+	store, err := xvi.OpenDB(t.Context(), db, xvi.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	f := newFixture(t, "", store)
+	f.fault(refusal, "XVID_INVALID")
+	f.work()
+}
+
+func TestPostgresEncodingsAndCollations(t *testing.T) {
+	cluster := testdb.NewCluster(t)
+	create := func(name, how string) string {
+		if _, err := openSQL(t, cluster.URL).ExecContext(t.Context(), "CREATE DATABASE "+name+" TEMPLATE template0 "+how); err != nil {
+			t.Skip("this server cannot make such a database:", err)
+		}
+		return strings.Replace(cluster.URL, "/postgres?", "/"+name+"?", 1)
+	}
+	_, err := xvi.Open(t.Context(), create("latin", "ENCODING 'LATIN1'"), xvi.Options{})
+	if !errors.Is(err, errors.ErrUnsupported) || !strings.Contains(err.Error(), "LATIN1") {
+		t.Errorf("got %v, want an error that names the encoding", err)
+	}
+	for _, database := range [][2]string{{"ascii", "ENCODING 'SQL_ASCII'"}, {"english", "LOCALE_PROVIDER icu ICU_LOCALE 'en'"}} {
+		f := openFixture(t, create(database[0], database[1]), xvi.Options{})
+		for _, name := range []string{"表", "é", "a", "B"} {
+			f.load(name, "<"+name+">😀</"+name+">")
+		}
+		f.wantDocs(xvi.ListOptions{}, "B | a | é | 表")
+		f.wantQuery(`collection("表")/表[. = "😀"]`, "<表>😀</表>")
 	}
 }
 

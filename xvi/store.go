@@ -91,6 +91,9 @@ func Open(ctx context.Context, pathOrURL string, o Options) (_ *Store, err error
 // foreignName matches what was meant for some database server, and so may hold a password.
 var foreignName = regexp.MustCompile(`(?i)^\s*[a-z][a-z0-9+:-]+://|^\s*postgres(ql)?:|(^|[\s;])(password|dbname|host)\s*=`)
 
+// sqliteURI matches what other programs take for a URI or for options, and would here become an odd file name.
+var sqliteURI = regexp.MustCompile(`(?i)^(file|sqlite3?):|^:memory:$|\?(_\w+|mode|cache)=[^/\\]*$`)
+
 func connect(ctx context.Context, name string, o Options) (sqldb.DB, error) {
 	switch {
 	case postgres.IsURL(name):
@@ -99,7 +102,10 @@ func connect(ctx context.Context, name string, o Options) (sqldb.DB, error) {
 			return nil, withoutPassword(err, name)
 		}
 		return db, nil
-	case name == "" || name == ":memory:" || foreignName.MatchString(name):
+	case sqliteURI.MatchString(name):
+		return nil, xerr.New(xerr.Invalid, "a SQLite store is named by the plain path of its file, without a scheme or options").
+			WithHint("for a store that need not last, use a file in a temporary folder")
+	case name == "" || foreignName.MatchString(name):
 		return nil, xerr.New(xerr.Invalid, "a store is named by the path of a SQLite file or by a postgres:// URL")
 	}
 	return sqlite.Open(ctx, name, sqlite.Options{Relaxed: o.RelaxedSync})
@@ -142,8 +148,13 @@ func OpenDB(ctx context.Context, pool *sql.DB, o Options) (_ *Store, err error) 
 		}
 		return open(ctx, sqldb.Standard(pool, dialect), o)
 	}
-	if err := pool.QueryRowContext(ctx, "SELECT sqlite_version()").Scan(&version); err != nil {
+	var file string
+	if err := pool.QueryRowContext(ctx, "SELECT file FROM pragma_database_list WHERE name = 'main'").Scan(&file); err != nil {
 		return nil, errors.Join(xerr.New(xerr.Unsupported, "the database is neither SQLite nor PostgreSQL"), err)
+	}
+	if file == "" && pool.Stats().MaxOpenConnections != 1 {
+		return nil, xerr.New(xerr.Invalid, "a SQLite database in memory cannot be shared by the connections of a pool").
+			WithHint("use a file, or call SetMaxOpenConns(1)")
 	}
 	return open(ctx, sqldb.Standard(pool, sqlite.Dialect), o)
 }

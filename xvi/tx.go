@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"time"
 
@@ -71,7 +72,7 @@ func (s *Store) JoinSQL(ctx context.Context, outer *sql.Tx, work func(tx *Tx) er
 func (s *Store) join(ctx context.Context, nested sqldb.Tx, work func(*Tx) error) error {
 	tx, err := s.db.Adopt(ctx, nested)
 	if err != nil {
-		return export(err)
+		return export(fmt.Errorf("read the store through the application's transaction: %w", err))
 	}
 	return export(s.commitAfter(ctx, tx, func(tx *store.Tx) error { return s.lend(tx, work) }))
 }

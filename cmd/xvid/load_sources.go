@@ -52,6 +52,8 @@ func findSources(args []string, name string) (*found, error) {
 			continue
 		}
 		switch info, err := os.Stat(path); {
+		case err != nil && strings.Contains(path, "://"):
+			f.add(source{path: path, err: errors.New("xvid reads no URLs\nhint: curl URL | xvid load - --name NAME")})
 		case err != nil:
 			f.add(source{path: path, err: readError(path, err)})
 		case info.IsDir():

@@ -33,12 +33,24 @@ func parse(url string, role pgconn.ValidateConnectFunc) (*pgxpool.Config, error)
 		config.MaxConns = max(config.MaxConns, 16)
 	}
 	c := config.ConnConfig
+	c.RuntimeParams["client_encoding"] = "UTF8"
 	c.ConnectTimeout = cmp.Or(c.ConnectTimeout, connectTimeout)
 	otherHost := func(f *pgconn.FallbackConfig) bool { return f.Host != c.Host || f.Port != c.Port }
 	if c.ValidateConnect == nil && !strings.Contains(url, "target_session_attrs") && slices.ContainsFunc(c.Fallbacks, otherHost) {
 		c.ValidateConnect = role
 	}
 	return config, nil
+}
+
+// checkEncoding refuses a database that cannot hold every name. SQL_ASCII can, since it takes any bytes.
+func checkEncoding(ctx context.Context, tx sqldb.Tx) error {
+	return tx.Query(ctx, sqldb.SQL("SELECT current_setting('server_encoding')"), func(r sqldb.Row) error {
+		if encoding := r.String(0); encoding != "UTF8" && encoding != "SQL_ASCII" {
+			return xerr.New(xerr.Unsupported, "the database's encoding is %s, which cannot hold every name in XML", encoding).
+				WithHint("use a database that was created with ENCODING 'UTF8'")
+		}
+		return nil
+	})
 }
 
 // pooled reports whether a connection leads to a pooler such as PgBouncer, which makes up the process
