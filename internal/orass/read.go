@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/eval"
@@ -18,6 +19,7 @@ const (
 	batchObjects = 8192
 	batchBytes   = 4 << 20
 	batchMisses  = 32 << 10
+	batchBlocks  = 4096
 )
 
 // Page is a stretch of the top-level objects. An entry's payload is the XML of one.
@@ -29,6 +31,7 @@ type Page struct {
 	left    int
 	size    int // of the next batch
 	pending []entry.Entry
+	given   int // how many of pending the caller has had
 	tagger  objectTagger
 }
 
@@ -50,6 +53,7 @@ func (x *Index) largestObject() int {
 }
 
 func (p *Page) fill() {
+	p.pending, p.given = slices.Delete(p.pending, 0, p.given), 0
 	for len(p.pending) < p.size && p.left > 0 && p.tops.Next() {
 		p.pending, p.left = append(p.pending, entry.Entry{Sort: p.tops.Key[1:]}), p.left-1
 	}
@@ -61,14 +65,39 @@ func (p *Page) Next() (objects []entry.Entry, err error) {
 	x := p.tagger.Index
 	x.records.Trim(x.sizes.read)
 	p.fill()
+	if len(p.pending) == 0 {
+		return nil, nil
+	}
+	x.runs(p.pending, func(_, lo, hi string) { x.records.PrefetchRange(lo, hi, min(8*len(p.pending), batchBlocks)) })
 	n, bytes := p.tagger.tag(p.pending)
 	if bytes > p.tagger.limit {
 		return nil, xerr.New(xerr.Limit, "the top-level object %s would be more than %d bytes long",
 			xdm.Quote(p.pending[n-1].Sort[1:]), p.tagger.limit).WithHint("raise the memory limit of queries, or put a finer class at the top")
 	}
-	objects, p.pending = p.pending[:n], p.pending[n:]
+	objects, p.given = p.pending[:n], n
+	x.runs(objects, func(head, _, hi string) { x.records.Release(head, hi) })
+	x.records.Release(topKind, topKind+objects[n-1].Sort)
 	p.size = max(1, min(8*n, batchObjects, n*(batchBytes/2)/(bytes+1)))
 	return objects, nil
+}
+
+// runs visits the edges that start at some neighbouring top-level objects. They are a range of keys in each
+// relationship, which all start with head.
+func (x *Index) runs(objects []entry.Entry, visit func(head, lo, hi string)) {
+	first, last := objects[0].Sort, objects[len(objects)-1].Sort
+	for _, c := range x.view.classes {
+		for _, r := range []*relationship{c.object, c.link} {
+			if r == nil || r.members[0].id != first[0] || r == c.object && len(r.slots) == 0 {
+				continue
+			}
+			head := r.head(edgeKind)
+			if lo := head + idOf(first[1:]); last[0] == first[0] {
+				visit(head, lo, head+idOf(last[1:])+"\xff")
+			} else {
+				visit(head, lo, head+"\xff")
+			}
+		}
+	}
 }
 
 // Keys is Next without the payloads, and without the work of making them.
@@ -77,8 +106,8 @@ func (p *Page) Keys() (objects []entry.Entry, err error) {
 	p.tagger.records.Trim(p.tagger.sizes.read)
 	p.size = batchObjects
 	p.fill()
-	objects, p.pending = p.pending, nil
-	return objects, nil
+	p.given = len(p.pending)
+	return p.pending, nil
 }
 
 // ErrTooLarge says that objects pass the limit which Tag was given.

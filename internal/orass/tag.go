@@ -28,9 +28,10 @@ type objectTagger struct {
 	path []byte
 	ends [maxClasses + 1]int
 	// edges is a stack of the groups that are being gone through.
-	edges  []packed.Record
-	prefix []byte
-	steps  int
+	edges   []packed.Record
+	fingers [2 * maxClasses]packed.Finger // by relationship
+	prefix  []byte
+	steps   int
 }
 
 // hole is where a large element goes.
@@ -148,7 +149,7 @@ func (t *objectTagger) top(sort string) {
 func (t *objectTagger) group(r *relationship, most int) (start int, ready bool) {
 	t.prefix = append(append(t.prefix[:0], edgeKind[0], r.id), t.path[t.ends[r.members[0].depth]:]...)
 	start = len(t.edges)
-	if t.edges, ready = t.records.Group(t.edges, string(t.prefix), most); !ready {
+	if t.edges, ready = t.records.Group(t.edges, string(t.prefix), most, &t.fingers[r.id]); !ready {
 		t.missing = append(t.missing, string(t.prefix))
 	}
 	return start, ready

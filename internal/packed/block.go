@@ -2,6 +2,7 @@ package packed
 
 import (
 	"encoding/binary"
+	"slices"
 	"strings"
 
 	"github.com/xvid-db/xvid/internal/entry"
@@ -52,20 +53,40 @@ func CutField(s string) (field, rest string) {
 type block struct {
 	lo, hi  string
 	payload string
-	starts  []uint32 // of the records in payload
-	stored  bool
+	// shared is how many bytes all the keys of its range start with.
+	shared int
+	starts []start
+	stored bool
 }
 
-func decode(hi, payload string) *block {
-	var room [256]uint32
-	lo, rest := CutField(payload)
-	starts := room[:0]
-	for rest != "" {
-		starts = append(starts, uint32(len(payload)-len(rest)))
-		_, rest = CutField(rest)
-		_, rest = CutField(rest)
+// start is where a record is in the payload, and the four bytes of its key that follow the shared ones. With
+// these a search seldom has to look at the payload, which is seldom in the processor's cache.
+type start struct{ at, head uint32 }
+
+// head returns the first eight bytes of a key, padded with zeros, as a number.
+func head(key string) (n uint64) {
+	if len(key) >= 8 {
+		return binary.BigEndian.Uint64([]byte(key[:8]))
 	}
-	return &block{lo: lo, hi: hi, payload: payload, starts: append([]uint32(nil), starts...)}
+	for i := range len(key) {
+		n |= uint64(key[i]) << (56 - 8*i)
+	}
+	return n
+}
+
+func (b *block) headOf(key string) uint32 { return uint32(head(key[min(b.shared, len(key)):]) >> 32) }
+
+func decode(hi, payload string) *block {
+	var room [256]start
+	lo, rest := CutField(payload)
+	b, starts := &block{lo: lo, hi: hi, payload: payload, shared: sharedLength(lo, hi)}, room[:0]
+	for rest != "" {
+		key, afterKey := CutField(rest)
+		starts = append(starts, start{uint32(len(payload) - len(rest)), b.headOf(key)})
+		_, rest = CutField(afterKey)
+	}
+	b.starts = slices.Clone(starts)
+	return b
 }
 
 func encode(lo, hi string, records []Record) *block {
@@ -76,11 +97,14 @@ func encode(lo, hi string, records []Record) *block {
 	return decode(hi, string(payload))
 }
 
-// size estimates the bytes of the block, in its row or in memory.
+// held estimates the bytes of the block in memory.
+func (b *block) held() int64 { return b.size() + 64 + 8*int64(len(b.starts)) }
+
+// size estimates the bytes of its row.
 func (b *block) size() int64 { return int64(64 + len(b.hi) + len(b.payload)) }
 
 func (b *block) record(i int) Record {
-	key, rest := CutField(b.payload[b.starts[i]:])
+	key, rest := CutField(b.payload[b.starts[i].at:])
 	value, _ := CutField(rest)
 	return Record{key, value}
 }
@@ -92,12 +116,25 @@ func (b *block) appendRecords(dst []Record) []Record {
 	return dst
 }
 
-// search returns the place of the first record that is not below key.
+func (b *block) key(i int) string {
+	key, _ := CutField(b.payload[b.starts[i].at:])
+	return key
+}
+
+// below is search for a key that may lie beyond the block.
+func (b *block) below(key string) int {
+	if key >= b.hi {
+		return len(b.starts)
+	}
+	return b.search(key)
+}
+
+// search returns the place of the first record that is not below a key within the block's range.
 func (b *block) search(key string) int {
-	low, high := 0, len(b.starts)
+	low, high, head := 0, len(b.starts), b.headOf(key)
 	for low < high {
 		middle := (low + high) / 2
-		if k, _ := CutField(b.payload[b.starts[middle]:]); k < key {
+		if h := b.starts[middle].head; h < head || h == head && b.key(middle) < key {
 			low = middle + 1
 		} else {
 			high = middle
@@ -107,7 +144,7 @@ func (b *block) search(key string) int {
 }
 
 // split appends blocks of about equal size that hold records and cover the keys from lo to hi.
-func split(dst []*block, lo, hi string, records []Record) []*block {
+func split(dst []slot, lo, hi string, records []Record) []slot {
 	total := 0
 	for _, r := range records {
 		total += r.size()
@@ -118,20 +155,21 @@ func split(dst []*block, lo, hi string, records []Record) []*block {
 			continue
 		}
 		if fence := between(records[i].Key, records[i+1].Key); len(fence) <= maxFence {
-			dst = append(dst, encode(lo, strings.Clone(fence), records[from:i+1]))
+			dst = append(dst, slotOf(encode(lo, strings.Clone(fence), records[from:i+1])))
 			lo, from, filled = fence, i+1, 0
 		}
 	}
-	return append(dst, encode(lo, hi, records[from:]))
+	return append(dst, slotOf(encode(lo, hi, records[from:])))
 }
 
 func (r Record) size() int { return 2 + len(r.Key) + len(r.Value) }
 
 // between returns the shortest key that is above a and not above b.
-func between(a, b string) string {
-	n := 0
-	for n < len(a) && n+1 < len(b) && a[n] == b[n] {
+func between(a, b string) string { return b[:sharedLength(a, b)+1] }
+
+func sharedLength(a, b string) (n int) {
+	for n < len(a) && n < len(b) && a[n] == b[n] {
 		n++
 	}
-	return b[:n+1]
+	return n
 }

@@ -65,7 +65,7 @@ func (c *Cursor) Skip(n int) int {
 	if !c.enter() {
 		return 0
 	}
-	n = min(n, c.b.search(c.hi)-c.next)
+	n = min(n, c.b.below(c.hi)-c.next)
 	c.next += n
 	return n
 }
@@ -73,18 +73,33 @@ func (c *Cursor) Skip(n int) int {
 // near is how many blocks of a group PrefetchGroups reads.
 const near = 3
 
+// Finger is where the last group of a series ended. The next one is found at once if it starts there. A finger
+// is good until the map changes.
+type Finger struct {
+	b    *block
+	next int
+}
+
+func (f *Finger) startsAt(prefix string) bool {
+	return f.b != nil && f.next > 0 && f.next < len(f.b.starts) && f.b.key(f.next-1) < prefix && prefix <= f.b.key(f.next)
+}
+
 // Group appends up to most of the records whose keys start with a prefix. It returns false, and reads nothing,
 // if the group is small and its blocks have not been read: many such are best fetched by PrefetchGroups.
-func (m *Map) Group(dst []Record, prefix string, most int) ([]Record, bool) {
-	at, found := m.find(prefix)
-	if !found {
-		return dst, false
+func (m *Map) Group(dst []Record, prefix string, most int, f *Finger) ([]Record, bool) {
+	if !f.startsAt(prefix) {
+		at, found := m.find(prefix)
+		if !found {
+			return dst, false
+		}
+		*f = Finger{m.blocks[at].block, m.blocks[at].search(prefix)}
 	}
-	b, start := m.blocks[at], len(dst)
-	for i, crossed := b.search(prefix), 1; ; i, crossed = 0, crossed+1 {
+	b, start := f.b, len(dst)
+	for i, crossed := f.next, 1; ; i, crossed = 0, crossed+1 {
 		for ; i < len(b.starts); i++ {
 			r := b.record(i)
 			if !strings.HasPrefix(r.Key, prefix) || len(dst)-start == most {
+				*f = Finger{b, i}
 				return dst, true
 			}
 			dst = append(dst, r)

@@ -21,7 +21,7 @@ type Map struct {
 	tx  *store.Tx // nil for a map in memory
 	vid int64
 
-	blocks []*block // in order, with gaps where they have not been read
+	blocks []slot   // in order, with gaps where they have not been read
 	held   int64    // their bytes
 	stale  []string // the fences of rows that other blocks replace
 }
@@ -30,7 +30,7 @@ type Map struct {
 func Open(ctx context.Context, tx *store.Tx, vid int64) *Map { return &Map{ctx: ctx, tx: tx, vid: vid} }
 
 // InMemory returns an empty map that has no rows.
-func InMemory() *Map { return &Map{blocks: []*block{encode("", end, nil)}} }
+func InMemory() *Map { return &Map{blocks: []slot{slotOf(encode("", end, nil))}} }
 
 func check(err error) {
 	if err != nil {
@@ -38,17 +38,35 @@ func check(err error) {
 	}
 }
 
+// slot is a block, with enough of its bounds that a search seldom has to look at it.
+type slot struct {
+	from, to heads
+	*block
+}
+
+// heads is the first sixteen bytes of a key.
+type heads struct{ first, second uint64 }
+
+func headsOf(key string) heads { return heads{head(key), head(key[min(8, len(key)):])} }
+
+func (h heads) below(other heads) bool {
+	return h.first < other.first || h.first == other.first && h.second < other.second
+}
+
+func slotOf(b *block) slot { return slot{headsOf(b.lo), headsOf(b.hi), b} }
+
 // find returns the place of the block for a key, and whether that has been read.
 func (m *Map) find(key string) (int, bool) {
-	low, high := 0, len(m.blocks)
+	low, high, h := 0, len(m.blocks), headsOf(key)
 	for low < high {
-		if middle := (low + high) / 2; m.blocks[middle].hi <= key {
+		middle := (low + high) / 2
+		if s := &m.blocks[middle]; s.to.below(h) || s.to == h && s.hi <= key {
 			low = middle + 1
 		} else {
 			high = middle
 		}
 	}
-	return low, low < len(m.blocks) && m.blocks[low].lo <= key
+	return low, low < len(m.blocks) && (m.blocks[low].from.below(h) || m.blocks[low].lo <= key)
 }
 
 const (
@@ -65,7 +83,7 @@ func (m *Map) blockOf(key string, ahead int) *block {
 			xdm.Abort(entry.ErrDamaged)
 		}
 	}
-	return m.blocks[i]
+	return m.blocks[i].block
 }
 
 // readAt reads the blocks for keys.
@@ -95,17 +113,17 @@ func (m *Map) read(s sqldb.Statement) {
 		return nil
 	}))
 	if len(rows) == 0 && len(m.blocks) == 0 {
-		m.blocks = []*block{encode("", end, nil)}
+		m.blocks = []slot{slotOf(encode("", end, nil))}
 		return
 	}
 	slices.SortFunc(rows, func(a, b Record) int { return strings.Compare(b.Key, a.Key) })
-	var fresh []*block // from the last to the first
+	var fresh []slot // from the last to the first
 	var places []int
 	for _, row := range rows {
 		b := decode(row.Key, row.Value)
 		b.stored = true
 		if at, b := m.fit(b); b != nil {
-			fresh, places, m.held = append(fresh, b), append(places, at), m.held+b.size()
+			fresh, places, m.held = append(fresh, slotOf(b)), append(places, at), m.held+b.held()
 		}
 	}
 	upTo := len(m.blocks)
@@ -132,7 +150,7 @@ func (m *Map) fit(b *block) (int, *block) {
 		hi = min(hi, m.blocks[at].lo)
 	}
 	if lo != b.lo || hi != b.hi {
-		b = encode(lo, hi, b.appendRecords(nil)[b.search(lo):b.search(hi)])
+		b = encode(lo, hi, b.appendRecords(nil)[b.search(lo):b.below(hi)])
 		b.stored = true
 	}
 	return at, b
@@ -155,6 +173,31 @@ func (m *Map) Prefetch(keys []string) {
 		}
 		m.readAt(missing)
 	}
+}
+
+// PrefetchRange reads, by one statement, up to most of the blocks for the keys from lo to hi.
+func (m *Map) PrefetchRange(lo, hi string, most int) {
+	for at, found := m.find(lo); found; at, found = m.find(lo) {
+		if lo = m.blocks[at].hi; lo >= hi {
+			return
+		}
+	}
+	m.read(sqldb.SQL(selectBlocks+" AND sort > ? AND sort <= (SELECT sort FROM xvid_entry WHERE "+ofMap+" AND sort >= ? ORDER BY sort LIMIT 1) ORDER BY sort LIMIT ?",
+		m.vid, []byte{}, sqldb.Blob(lo), m.vid, []byte{}, sqldb.Blob(hi), int64(most)))
+}
+
+// Release forgets the blocks that hold only keys from lo up to hi, and have not changed.
+func (m *Map) Release(lo, hi string) {
+	from, _ := m.find(lo)
+	to, _ := m.find(hi)
+	kept := slices.DeleteFunc(m.blocks[from:max(from, to)], func(s slot) bool {
+		done := s.stored && s.lo >= lo
+		if done {
+			m.held -= s.held()
+		}
+		return done
+	})
+	m.blocks = slices.Delete(m.blocks, from+len(kept), max(from, to))
 }
 
 // Trim writes and forgets the blocks if they take more than some bytes. Cursors go on unharmed.

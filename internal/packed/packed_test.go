@@ -68,12 +68,15 @@ func agree(t *testing.T, r *rand.Rand, m *Map, model map[string]string) {
 	}
 	prefixes := []string{key[:3], randomKey(r)[:4], "none"}
 	m.PrefetchGroups(slices.Clone(prefixes))
+	var finger Finger
 	for _, prefix := range prefixes {
-		if got, ready := m.Group(nil, prefix, -1); !ready || !slices.Equal(got, within(model, prefix, prefix+end)) {
+		if got, ready := m.Group(nil, prefix, -1, &finger); !ready || !slices.Equal(got, within(model, prefix, prefix+end)) {
 			t.Fatalf("the group %q has %d records, and is ready: %v", prefix, len(got), ready)
 		}
 	}
 	hi, skip := randomKey(r), r.IntN(200)
+	m.Release(randomKey(r), randomKey(r))
+	m.PrefetchRange(key, hi, 1+r.IntN(9))
 	c, records := m.Range(key, hi), within(model, key, hi)
 	for left, n := skip, 1; left > 0 && n > 0; left -= n {
 		n = c.Skip(left)
@@ -106,8 +109,8 @@ func TestAMapFollowsRandomEdits(t *testing.T) {
 			records, bytes = records+m.Records, bytes+m.Bytes
 		}
 		m := Open(t.Context(), tx, 1)
-		if got := rest(m.All()); !slices.Equal(got, within(model, "", end)) || records != int64(len(model)) || bytes != m.held {
-			t.Fatalf("%d records of %d bytes, counted as %d of %d; want %d", len(got), m.held, records, bytes, len(model))
+		if got := rest(m.All()); !slices.Equal(got, within(model, "", end)) || records != int64(len(model)) {
+			t.Fatalf("%d records, counted as %d; want %d", len(got), records, len(model))
 		}
 		var edits []Edit
 		for _, record := range within(model, "", end) {

@@ -28,7 +28,7 @@ func (m *Map) Apply(edits []Edit) {
 		keys[i] = edits[i].Key
 	}
 	m.Prefetch(keys)
-	blocks, copied := make([]*block, 0, len(m.blocks)+1), 0
+	blocks, copied := make([]slot, 0, len(m.blocks)+1), 0
 	var records []Record
 	var emptied []string
 	for len(edits) > 0 {
@@ -70,19 +70,19 @@ func merge(dst []Record, b *block, edits []Edit) []Record {
 }
 
 // replace appends the blocks that take the place of one, from a lower bound on.
-func (m *Map) replace(dst []*block, old *block, lo string, records []Record) []*block {
+func (m *Map) replace(dst []slot, old *block, lo string, records []Record) []slot {
 	m.retire(old)
 	from := len(dst)
 	dst = split(dst, lo, old.hi, records)
 	for _, b := range dst[from:] {
-		m.held += b.size()
+		m.held += b.held()
 	}
 	m.Records += int64(len(records))
 	return dst
 }
 
 func (m *Map) retire(b *block) {
-	if m.held, m.Records = m.held-b.size(), m.Records-int64(len(b.starts)); b.stored {
+	if m.held, m.Records = m.held-b.held(), m.Records-int64(len(b.starts)); b.stored {
 		m.stale, m.Bytes = append(m.stale, b.hi), m.Bytes-b.size()
 	}
 }
@@ -93,18 +93,18 @@ func (m *Map) dropEmpty(fences []string) {
 		return
 	}
 	m.Prefetch(fences)
-	blocks := make([]*block, 0, len(m.blocks))
+	blocks := make([]slot, 0, len(m.blocks))
 	for i := 0; i < len(m.blocks); i++ {
 		b := m.blocks[i]
 		lo := b.lo
 		for ; len(b.starts) == 0 && i+1 < len(m.blocks) && m.blocks[i+1].lo == b.hi; b = m.blocks[i] {
-			m.retire(b)
+			m.retire(b.block)
 			i++
 		}
 		if b.lo == lo {
 			blocks = append(blocks, b)
 		} else {
-			blocks = m.replace(blocks, b, lo, b.appendRecords(nil))
+			blocks = m.replace(blocks, b.block, lo, b.appendRecords(nil))
 		}
 	}
 	m.blocks = blocks
@@ -123,7 +123,7 @@ func (m *Map) Flush() {
 	check(stale.Chunks(func(part *sqldb.List) error {
 		return m.tx.Exec(m.ctx, sqldb.WithList(m.tx.Dialect, "DELETE FROM xvid_entry WHERE sort IN (SELECT l.sort FROM {list}) AND "+ofMap, part, m.vid, []byte{}))
 	}))
-	var changed []*block
+	var changed []slot
 	for _, b := range m.blocks {
 		if isAll := b.lo == "" && b.hi == end; !b.stored && (len(b.starts) > 0 || !isAll) {
 			changed = append(changed, b)

@@ -82,7 +82,8 @@ var Views = []View{
 		return <Paper P_Name="{$k}">{for $r in sort(distinct-values($r)) return <Researcher R_Name="{$r}"/>}</Paper>}</root>`,
 	}},
 	{"Project–Paper–Researcher, binary", `<view root="root">` + project + `>` + paper + `>` + researcher + `/></object></object></view>`, []string{
-		`let $authors := map:merge(for $x in /root/Project/Researcher, $r in string($x/@R_Name), $p in $x/Paper/@P_Name
+		`declare namespace map = "http://www.w3.org/2005/xpath-functions/map";
+		let $authors := map:merge(for $x in /root/Project/Researcher, $r in string($x/@R_Name), $p in $x/Paper/@P_Name
 		group by $k := string($p) return map:entry($k, sort(distinct-values($r))))
 		return <root>{` + byProject + papersOf + `>{for $r in $authors(string($p))` + people,
 	}},
