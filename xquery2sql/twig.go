@@ -62,9 +62,9 @@ func (t *twig) fromTargets(p *Pattern, targets []*paths.Path, condition sq.Sqliz
 			nodes = sq.Select().From("elem_info n").Where(inRange).Where(condition)
 			outer = sq.Select("l.path", "l.did").From(listMark).Where("l.path IS NOT NULL")
 		} else {
-			outer = p.inDocuments(outer.From(listMark).CrossJoin("elem_count k").Where("k.path = l.path"), "k")
-			if n, _ := p.limit(); n > 0 {
-				outer = outer.Where(p.nearEnd(condition))
+			outer = p.inDocuments(t.d, outer.From(listMark).CrossJoin("elem_count k").Where("k.path = l.path"), "k")
+			if n, _ := p.limit(); n > 0 && !t.d.Sharded() {
+				outer = outer.Where(p.nearEnd(t.d, condition))
 			}
 		}
 		if n, order := p.limit(); n > 0 {
@@ -116,7 +116,7 @@ func (t *twig) fromLeaves(p *Pattern, targets []*paths.Path, driver *xdm.Filter,
 				Where("n.path = l.target AND n.did = h.did AND n.eid <= h.eid").OrderBy("n.eid DESC").Limit(1)
 			hits = hits.Where(sq.Expr("(?) = 1", target))
 		}
-		return p.inDocuments(hits, "h")
+		return p.inDocuments(t.d, hits, "h")
 	}
 	if indexed && others == nil && p.Did == 0 && p.Prefix == "" {
 		return once(t.d, "lookup", makeQuery).each(t.d, rows)
@@ -148,11 +148,15 @@ func Count(d sqldb.Dialect, p *Pattern) []sqldb.Statement {
 		}).each(d, p.list(p.Targets))
 	}
 	makeQuery := func() sq.Sqlizer {
+		if d.Sharded() && p.Did == 0 {
+			sums := sq.Select("l.path", "CAST(sum(k.n) AS bigint)").From(listMark).CrossJoin("elem_count k")
+			return p.inDocuments(d, sums.Where("k.path = l.path").GroupBy("l.path"), "k")
+		}
 		sum := sq.Select("CAST(sum(k.n) AS bigint)").From("elem_count k").Where("k.path = l.path")
 		if p.Did != 0 {
 			sum = sum.Where("k.did = l.did")
 		}
-		return sq.Select("l.path").Column(subquery(p.inDocuments(sum, "k"))).From(listMark).Where("l.path IS NOT NULL")
+		return sq.Select("l.path").Column(subquery(p.inDocuments(d, sum, "k"))).From(listMark).Where("l.path IS NOT NULL")
 	}
 	switch {
 	case p.Did != 0:
@@ -174,9 +178,9 @@ func (p *Pattern) limit() (n int64, order string) {
 }
 
 // nearEnd keeps, of the documents that have a wanted node on a path, as many from the wanted end as nodes are wanted.
-func (p *Pattern) nearEnd(condition sq.Sqlizer) sq.Sqlizer {
+func (p *Pattern) nearEnd(d sqldb.Dialect, condition sq.Sqlizer) sq.Sqlizer {
 	n, _ := p.limit()
-	users := p.inDocuments(sq.Select("e.did").From("elem_count e").Where("e.path = l.path"), "e")
+	users := p.inDocuments(d, sq.Select("e.did").From("elem_count e").Where("e.path = l.path"), "e")
 	if condition != nil {
 		users = users.Where(sq.Expr("(?) = 1", sq.Select("1").From("elem_info n").Where("n.path = e.path AND n.did = e.did").Where(condition).Limit(1)))
 	}
@@ -200,10 +204,13 @@ func (p *Pattern) list(targets []*paths.Path) *sqldb.List {
 	return rows
 }
 
-func (p *Pattern) inDocuments(b sq.SelectBuilder, alias string) sq.SelectBuilder {
+func (p *Pattern) inDocuments(d sqldb.Dialect, b sq.SelectBuilder, alias string) sq.SelectBuilder {
 	if p.Did != 0 || p.Prefix == "" {
 		return b
 	}
 	low, high := store.PrefixRange(p.Prefix)
+	if d.Sharded() {
+		return b.Where(alias+".did IN (SELECT d.did FROM xvid_doc d WHERE d.name >= ? AND d.name < ?)", low, high)
+	}
 	return b.Where("(SELECT 1 FROM xvid_doc d WHERE d.did = "+alias+".did AND d.name >= ? AND d.name < ?) = 1", low, high)
 }

@@ -146,7 +146,7 @@ func OpenDB(ctx context.Context, pool *sql.DB, o Options) (_ *Store, err error) 
 		if err != nil {
 			return nil, err
 		}
-		return open(ctx, sqldb.Standard(pool, dialect), o)
+		return open(ctx, postgres.Standard(pool, dialect), o)
 	}
 	var file string
 	if err := pool.QueryRowContext(ctx, "SELECT file FROM pragma_database_list WHERE name = 'main'").Scan(&file); err != nil {

@@ -60,8 +60,8 @@ func (s *Store) JoinPgx(ctx context.Context, outer pgx.Tx, work func(tx *Tx) err
 // JoinSQL is [Store.JoinPgx] for database/sql, on either database.
 func (s *Store) JoinSQL(ctx context.Context, outer *sql.Tx, work func(tx *Tx) error) error {
 	nested, err := sqldb.JoinStandard(ctx, outer, s.db.DB.Dialect())
-	if _, ok := s.db.DB.Dialect().(postgres.Dialect); ok && err == nil {
-		nested, err = postgres.Settle(ctx, nested)
+	if dialect, ok := s.db.DB.Dialect().(postgres.Dialect); ok && err == nil {
+		nested, err = postgres.Settle(ctx, dialect, nested)
 	}
 	if err != nil {
 		return export(err)

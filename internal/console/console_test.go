@@ -18,7 +18,7 @@ import (
 func TestConsole(t *testing.T) {
 	browser := startBrowser(t)
 	for name, test := range map[string]func(*tab){
-		"live view": liveView, "faults": faults, "variables": variables, "keyboard": keyboard,
+		"live view": liveView, "faults": faults, "variables": variables, "keyboard": keyboard, "restructuring": restructuring,
 		"stored markup": storedMarkup, "themes": themes,
 	} {
 		t.Run(name, func(t *testing.T) { test(newTab(t, browser, xvihttp.Options{})) })
@@ -196,4 +196,21 @@ func token(p *tab) {
 	p.await("#docs", "market.xml")
 	p.saveAs("offers")
 	p.await("#live-items", "Civic")
+}
+func restructuring(p *tab) {
+	p.openOnSample()
+	p.choose("#examples", "Restructuring")
+	p.await("#run:disabled")
+	p.saveAs("makes")
+	p.await("#live-items", "Subaru", "Harbor Autos")
+	_, err := p.store.Update(p.t.Context(), `replace value of node //make[. = "Volvo"] with "Audi"`, xvi.QueryOptions{})
+	p.check(err)
+	p.await(`#live-items [data-change="inserted"]`, "Audi")
+	p.photograph("restructuring")
+
+	p.choose("#lang", "XQuery")
+	p.await("#run:enabled")
+	p.click("#views .open")
+	p.await("#backdrop", `<view root="makes">`)
+	p.await("#run:disabled")
 }

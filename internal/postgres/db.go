@@ -67,6 +67,9 @@ func Probe(ctx context.Context, db sqldb.DB) (Dialect, error) {
 	err = tx.Query(ctx, sqldb.SQL(`SELECT 1 WHERE current_setting('transaction_read_only')::bool
 		OR NOT has_database_privilege(current_database(), 'TEMP') OR EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')`),
 		func(sqldb.Row) error { d.NoTemp = true; return nil })
+	if err == nil && d.NoTemp {
+		err = tx.Query(ctx, sqldb.SQL(isSharded), func(sqldb.Row) error { d.Distributed = true; return nil })
+	}
 	return d, err
 }
 
@@ -109,23 +112,33 @@ func (db *DB) Begin(ctx context.Context, mode sqldb.Mode) (sqldb.Tx, error) {
 	}
 	// The pool closes a connection that comes back within a transaction.
 	t.conn, t.release = conn.Conn(), conn.Release
-	return t, sqldb.ExecAll(ctx, t, db.dialect.Begin(mode))
+	if err := sqldb.ExecAll(ctx, t, db.dialect.Begin(mode)); err != nil {
+		t.Rollback()
+		return nil, err
+	}
+	if db.dialect.Distributed && mode == sqldb.Write {
+		return &fencedTx{Tx: t}, nil
+	}
+	return t, nil
 }
 
 // Join nests a transaction within the application's own, which goes on after it.
-func Join(ctx context.Context, outer pgx.Tx, d sqldb.Dialect) (sqldb.Tx, error) {
+func Join(ctx context.Context, outer pgx.Tx, d Dialect) (sqldb.Tx, error) {
 	if _, err := outer.Exec(ctx, sqldb.Nest); err != nil {
 		return nil, err
 	}
-	return Settle(ctx, &tx{
+	return Settle(ctx, d, &tx{
 		conn: outer.Conn(), dialect: d, release: func() {},
 		commit: sqldb.NestCommit, rollback: sqldb.NestRollback + "; " + sqldb.NestCommit,
 	})
 }
 
 // Settle puts our settings in force in a nested transaction, and the application's back when it ends.
-func Settle(ctx context.Context, nested sqldb.Tx) (sqldb.Tx, error) {
-	t := &settledTx{Tx: nested}
+func Settle(ctx context.Context, d Dialect, nested sqldb.Tx) (sqldb.Tx, error) {
+	if d.Distributed {
+		nested = &fencedTx{Tx: nested, nested: true}
+	}
+	t, settings := &settledTx{Tx: nested}, d.settings()
 	reads := []string{"current_setting('transaction_isolation')"}
 	for _, s := range settings {
 		reads = append(reads, "current_setting('"+s[0]+"')")
@@ -140,7 +153,7 @@ func Settle(ctx context.Context, nested sqldb.Tx) (sqldb.Tx, error) {
 		}
 		return nil
 	})
-	if err = errors.Join(err, nested.Exec(ctx, sqldb.SQL(configure))); err != nil {
+	if err = errors.Join(err, nested.Exec(ctx, sqldb.SQL(configuring(settings)))); err != nil {
 		nested.Rollback()
 		return nil, err
 	}

@@ -16,6 +16,8 @@ import (
 type Dialect struct {
 	// NoTemp is set where temporary tables cannot be made or joined: on a standby, or under Citus.
 	NoTemp bool
+	// Distributed is set where Citus has sharded the store.
+	Distributed bool
 }
 
 // settings hold within our transactions. Every statement of ours is meant to be a nest of index scans,
@@ -26,13 +28,15 @@ var settings = [][2]string{
 	{"plan_cache_mode", "force_generic_plan"},
 }
 
-var configure = func() string {
+var configure = configuring(settings)
+
+func configuring(settings [][2]string) string {
 	calls := make([]string, len(settings))
 	for i, s := range settings {
 		calls[i] = fmt.Sprintf("set_config('%s', '%s', true)", s[0], s[1])
 	}
 	return "SELECT " + strings.Join(calls, ", ")
-}()
+}
 
 // Migrations implements sqldb.Dialect.
 func (Dialect) Migrations() string { return "postgres" }
@@ -43,7 +47,10 @@ func (Dialect) HasTable(name string) sqldb.Statement {
 }
 
 // Begin implements sqldb.Dialect.
-func (Dialect) Begin(mode sqldb.Mode) []string {
+func (d Dialect) Begin(mode sqldb.Mode) []string {
+	if d.Distributed {
+		return beginSharded(mode)
+	}
 	return [...][]string{
 		sqldb.Read:   {"BEGIN ISOLATION LEVEL REPEATABLE READ", configure},
 		sqldb.Write:  {"BEGIN ISOLATION LEVEL READ COMMITTED", configure},
@@ -52,7 +59,10 @@ func (Dialect) Begin(mode sqldb.Mode) []string {
 }
 
 // Rebind implements sqldb.Dialect. No literal of ours holds a question mark.
-func (Dialect) Rebind(sql string) string {
+func (d Dialect) Rebind(sql string) string {
+	if d.Distributed {
+		return anchored(Dialect{}.Rebind(sql))
+	}
 	var b strings.Builder
 	for n := 1; ; n++ {
 		head, rest, found := strings.Cut(sql, "?")

@@ -115,6 +115,9 @@ type Dialect interface {
 	ForUpdate() string
 	// SideBySide reports whether several transactions can write at once.
 	SideBySide() bool
+	// Sharded reports whether the tables of nodes are spread over servers by did. A subquery that refers to
+	// its outer query must then stay within those tables, and within one did.
+	Sharded() bool
 	// Retryable reports whether a transaction failed only because it met another.
 	Retryable(err error) bool
 	// Materialization returns the statements that create the temporary table elem_materialization

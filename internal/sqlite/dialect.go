@@ -20,6 +20,7 @@ func (dialect) Migrations() string       { return "sqlite" }
 func (dialect) Rebind(sql string) string { return sql }
 func (dialect) Lock(sqldb.Lock) []string { return nil }
 func (dialect) ForUpdate() string        { return "" }
+func (dialect) Sharded() bool            { return false }
 func (dialect) SideBySide() bool         { return false }
 func (dialect) Wake() []string           { return nil }
 

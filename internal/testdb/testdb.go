@@ -20,10 +20,14 @@ import (
 )
 
 // Each runs test as the subtests "sqlite" and "postgres", with the path or URL of an empty database.
+// If XVID_TEST_CITUS_URL is set, the subtest "citus" follows, with an empty store that has been distributed.
 func Each(t *testing.T, test func(t *testing.T, url string)) {
 	t.Helper()
 	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
 	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
+	if os.Getenv(citusVariable) != "" {
+		t.Run("citus", func(t *testing.T) { test(t, Citus(t)) })
+	}
 }
 
 // EachStore is Each with a migrated store.
