@@ -51,6 +51,33 @@ func (r *Refresher) newPass(ctx context.Context, tx *store.Tx, d *view.Definitio
 	return &pass{plan: plan, run: run, host: host, deltas: make([]delta, len(plan.Relations))}, err
 }
 
+func (r *Refresher) buildQuery(ctx context.Context, tx *store.Tx, d *view.Definition) (outcome, error) {
+	p, err := r.newPass(ctx, tx, d)
+	if err != nil {
+		return outcome{}, err
+	}
+	err = p.build()
+	return p.outcome(), err
+}
+
+func (r *Refresher) followQuery(ctx context.Context, tx *store.Tx, d *view.Definition, classes []byte, m *impact) (o outcome, err error) {
+	p, err := r.newPass(ctx, tx, d)
+	if err != nil {
+		return o, err
+	}
+	p.host.Classes = slices.Clone(classes)
+	if err := p.follow(m); err != nil {
+		return o, err
+	}
+	o = p.outcome()
+	o.changed, o.edits, err = p.resultChange(m)
+	return o, err
+}
+
+func (p *pass) outcome() outcome {
+	return outcome{recomputed: p.recomputed, entries: p.host.Index.Entries, bytes: p.host.Index.Bytes, classes: p.host.Classes}
+}
+
 // evaluateAll computes every relation from the documents alone, and passes each to keep.
 func (p *pass) evaluateAll(keep func(*viewop.Relation, viewop.Output, map[string]entry.Total) error) error {
 	for _, relation := range p.plan.Relations {

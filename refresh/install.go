@@ -61,8 +61,8 @@ func (p *pass) replace(rel int, scope *viewop.Scope, now []entry.Entry) (removed
 // maxTagged is the most edits whose items are tagged for the change log.
 const maxTagged = 256
 
-// outcome reports whether the view's result may have changed, and how, if that is known and not too much to log.
-func (p *pass) outcome(m *impact) (changed bool, edits []view.Edit, err error) {
+// resultChange reports whether the view's result may have changed, and how, if that is known and not too much to log.
+func (p *pass) resultChange(m *impact) (changed bool, edits []view.Edit, err error) {
 	if p.plan.Output == nil {
 		return m.top || slices.ContainsFunc(p.plan.Probes, func(o *viewop.Probe) bool { return !p.deltas[o.Relation.ID].empty() }), nil, nil
 	}

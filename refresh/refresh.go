@@ -3,13 +3,11 @@ package refresh
 import (
 	"cmp"
 	"context"
-	"errors"
 	"maps"
 	"slices"
 	"sync/atomic"
 	"time"
 
-	"github.com/xvid-db/xvid/internal/block"
 	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/store"
@@ -127,48 +125,6 @@ func lock(ctx context.Context, tx *store.Tx, views ...*view.Definition) (map[int
 	return rows, err
 }
 
-func (r *Refresher) refresh(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row, m *impact) (recomputed bool, err error) {
-	if d.Compiled().Shape != nil {
-		return r.refreshShape(ctx, tx, d, row, m)
-	}
-	p, err := r.newPass(ctx, tx, d)
-	var changed bool
-	var edits []view.Edit
-	if err == nil {
-		p.host.Classes = slices.Clone(row.Classes)
-		err = p.follow(m)
-	}
-	if err == nil {
-		changed, edits, err = p.outcome(m)
-	}
-	switch {
-	case errors.Is(err, block.ErrCorrupt): // the index is damaged, or another writer has just added paths
-		if row.Recomputes++; tx.Dialect.SideBySide() {
-			if err := tx.Sync(ctx); err != nil {
-				return false, err
-			}
-		}
-		return true, r.rebuild(ctx, tx, d, row)
-	case view.IsFailure(ctx, err):
-		return false, suspend(ctx, tx, row, err)
-	case err != nil:
-		return false, err
-	}
-	index := p.host.Index
-	if !changed && !p.recomputed && index.Entries == 0 && index.Bytes == 0 && slices.Equal(row.Classes, p.host.Classes) {
-		return false, nil
-	}
-	if row.Entries, row.Bytes, row.Classes = row.Entries+index.Entries, row.Bytes+index.Bytes, p.host.Classes; p.recomputed {
-		row.Recomputes++
-	}
-	if changed {
-		if err := row.Advance(ctx, tx, edits); err != nil {
-			return false, err
-		}
-	}
-	return p.recomputed, row.Save(ctx, tx)
-}
-
 // Build builds a view's index anew. The caller holds sqldb.CatalogExclusive, and has no notifications left.
 func (r *Refresher) Build(ctx context.Context, tx *store.Tx, d *view.Definition) error {
 	rows, err := lock(ctx, tx, d)
@@ -179,44 +135,4 @@ func (r *Refresher) Build(ctx context.Context, tx *store.Tx, d *view.Definition)
 		return err
 	}
 	return sqldb.ExecAll(ctx, tx, tx.Dialect.Wake())
-}
-
-func (r *Refresher) rebuild(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row) error {
-	c := d.Compiled()
-	if row.Layout = c.Layout; c.Err != nil {
-		return suspend(ctx, tx, row, c.Err)
-	}
-	if c.Shape != nil {
-		return r.rebuildShape(ctx, tx, d, row)
-	}
-	p, err := r.newPass(ctx, tx, d)
-	if err == nil {
-		err = p.host.Index.Clear()
-	}
-	if err == nil {
-		err = p.build()
-	}
-	if view.IsFailure(ctx, err) || errors.Is(err, block.ErrCorrupt) {
-		return suspend(ctx, tx, row, err)
-	} else if err != nil {
-		return err
-	}
-	row.Entries, row.Bytes, row.Classes, row.Fault = p.host.Index.Entries, p.host.Index.Bytes, p.host.Classes, ""
-	return advance(ctx, tx, row)
-}
-
-// suspend empties an index whose plan has failed. The write goes on, and readers run the query.
-func suspend(ctx context.Context, tx *store.Tx, row *view.Row, cause error) error {
-	if err := (&entry.Index{Ctx: ctx, Tx: tx, Vid: row.Vid}).Clear(); err != nil {
-		return err
-	}
-	row.Entries, row.Bytes, row.Classes, row.Fault = 0, 0, nil, cause.Error()
-	return advance(ctx, tx, row)
-}
-
-func advance(ctx context.Context, tx *store.Tx, row *view.Row) error {
-	if err := row.Advance(ctx, tx, nil); err != nil {
-		return err
-	}
-	return row.Save(ctx, tx)
 }

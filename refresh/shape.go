@@ -2,13 +2,10 @@ package refresh
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/xvid-db/xvid/internal/block"
-	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/orass"
 	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/view"
@@ -16,46 +13,22 @@ import (
 
 // Restructuring views share relevance, locks and versions with the others. Package orass does delta and install.
 
-func (r *Refresher) refreshShape(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row, m *impact) (recomputed bool, err error) {
-	index, scope := r.engine.ShapeIndex(ctx, tx, d), m.scope(0)
-	outcome, err := index.Follow(scope)
-	var edits []view.Edit
-	if err == nil {
-		edits, err = shapeEdits(index, outcome)
+func followShape(index *orass.Index, m *impact) (o outcome, err error) {
+	scope := m.scope(0)
+	followed, err := index.Follow(scope)
+	if err != nil {
+		return o, err
 	}
-	switch {
-	case errors.Is(err, block.ErrCorrupt): // the index is damaged, or another writer has just added paths
-		if row.Recomputes++; tx.Dialect.SideBySide() {
-			if err := tx.Sync(ctx); err != nil {
-				return false, err
-			}
-		}
-		return true, r.rebuild(ctx, tx, d, row)
-	case view.IsFailure(ctx, err):
-		return false, suspend(ctx, tx, row, err)
-	case err != nil:
-		return false, err
-	}
-	records, bytes := index.Growth()
-	changed := outcome.Unlisted || len(outcome.Edits) > 0
-	if recomputed = m.far || scope.All; !changed && !recomputed && records == 0 && bytes == 0 {
-		return false, nil
-	}
-	if row.Entries, row.Bytes = row.Entries+records, row.Bytes+bytes; recomputed {
-		row.Recomputes++
-	}
-	if changed {
-		if err := row.Advance(ctx, tx, edits); err != nil {
-			return false, err
-		}
-	}
-	return recomputed, row.Save(ctx, tx)
+	o.changed, o.recomputed = followed.Unlisted || len(followed.Edits) > 0, m.far || scope.All
+	o.entries, o.bytes = index.Growth()
+	o.edits, err = shapeEdits(index, followed)
+	return o, err
 }
 
 // shapeEdits returns the edits for the change log, or none if they are too much for it.
-func shapeEdits(index *orass.Index, outcome orass.Outcome) (edits []view.Edit, err error) {
+func shapeEdits(index *orass.Index, followed orass.Outcome) (edits []view.Edit, err error) {
 	room := view.MaxDelta
-	for _, e := range outcome.Edits {
+	for _, e := range followed.Edits {
 		edit := view.Edit{Op: view.Changed, Sort: e.Sort}
 		if !e.Was {
 			edit.Op = view.Inserted
@@ -74,20 +47,10 @@ func shapeEdits(index *orass.Index, outcome orass.Outcome) (edits []view.Edit, e
 	return edits, err
 }
 
-func (r *Refresher) rebuildShape(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row) error {
-	index := r.engine.ShapeIndex(ctx, tx, d)
-	err := (&entry.Index{Ctx: ctx, Tx: tx, Vid: row.Vid}).Clear()
-	if err == nil {
-		err = index.Build()
-	}
-	if view.IsFailure(ctx, err) || errors.Is(err, block.ErrCorrupt) {
-		return suspend(ctx, tx, row, err)
-	} else if err != nil {
-		return err
-	}
-	row.Entries, row.Bytes = index.Growth()
-	row.Classes, row.Fault = nil, ""
-	return advance(ctx, tx, row)
+func buildShape(index *orass.Index) (o outcome, err error) {
+	err = index.Build()
+	o.entries, o.bytes = index.Growth()
+	return o, err
 }
 
 func (r *Refresher) verifyShape(ctx context.Context, tx *store.Tx, d *view.Definition, row *view.Row) error {
