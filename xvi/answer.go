@@ -17,6 +17,9 @@ func (r *request) rewritten(ctx context.Context, session *stored.Session, direct
 	if r.inTx {
 		return direct, nil
 	}
+	if r.options.Views != "off" && !r.explaining {
+		r.store.views.recent.add(r.module.Static.Text, &r.options)
+	}
 	chosen, err := r.store.views.rewriter.Route(ctx, r.tx, session, rewrite.Request{
 		Module: r.module, Memory: r.memory, Doc: r.options.Doc, Variables: r.variables, Mode: viewModes[r.options.Views], Explain: r.explaining,
 	})

@@ -3,6 +3,7 @@ package xvi
 import (
 	"context"
 
+	"github.com/xvid-db/xvid/internal/otq"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
 	"github.com/xvid-db/xvid/internal/store"
@@ -19,6 +20,10 @@ type PathInfo struct {
 	Depth     int    `json:"depth"`
 	// Count is the number of nodes on the path, in all documents.
 	Count int64 `json:"count"`
+	// Object says that its elements may have child elements. Partition is the path of the record with which
+	// the schema index groups it.
+	Object    bool   `json:"object,omitempty"`
+	Partition string `json:"partition,omitempty"`
 }
 
 // Paths returns the root-to-node paths on which there are nodes. Each is followed by those below it.
@@ -30,7 +35,7 @@ func (c calls) Paths(ctx context.Context) (summary []PathInfo, err error) {
 			counts[paths.ID(r.Int(0))] = r.Int(1)
 			return nil
 		})
-		summary = summarize([]PathInfo{}, tx.Dict, counts, "", []*paths.Path{tx.Dict.Root()})
+		summary = summarize([]PathInfo{}, otq.New(tx.Dict), tx.Dict, counts, "", []*paths.Path{tx.Dict.Root()})
 		return err
 	})
 	return summary, err
@@ -38,7 +43,7 @@ func (c calls) Paths(ctx context.Context) (summary []PathInfo, err error) {
 
 // summarize appends what lies below paths that are written alike. The dictionary keeps such paths apart
 // when their namespace declarations or the roles of their attributes differ.
-func summarize(dst []PathInfo, dict *paths.Dict, counts map[paths.ID]int64, written string, alike []*paths.Path) []PathInfo {
+func summarize(dst []PathInfo, schema *otq.Index, dict *paths.Dict, counts map[paths.ID]int64, written string, alike []*paths.Path) []PathInfo {
 	type step struct {
 		kind xdm.NodeKind
 		name xdm.Name
@@ -60,9 +65,12 @@ func summarize(dst []PathInfo, dict *paths.Dict, counts map[paths.ID]int64, writ
 		info := PathInfo{Step: first.StepString(), Namespace: key.name.Space, Depth: first.Depth}
 		info.Path = written + "/" + info.Step
 		for _, p := range groups[key] {
-			info.Count += counts[p.ID]
+			info.Count, info.Object = info.Count+counts[p.ID], info.Object || schema.IsObject(p)
 		}
-		dst = summarize(append(dst, info), dict, counts, info.Path, groups[key])
+		if head := schema.Partition(first); head != nil {
+			info.Partition = head.String()
+		}
+		dst = summarize(append(dst, info), schema, dict, counts, info.Path, groups[key])
 	}
 	return dst
 }

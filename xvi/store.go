@@ -24,7 +24,10 @@ import (
 type Options struct {
 	// CacheBytes bounds the cache of view results. 0 is the default, and a negative number turns it off.
 	CacheBytes int64
-	Limits     Limits
+	// AutoViewBytes, if positive, lets the Store create views for the queries that it runs often, and drop
+	// them again, within that many bytes of index. Their names start with "auto-".
+	AutoViewBytes int64
+	Limits        Limits
 	// RelaxedSync lets a commit to a SQLite file return before it is on the disk. A power cut may then
 	// lose the last commits, but does not damage the store.
 	RelaxedSync bool
@@ -175,6 +178,7 @@ func open(ctx context.Context, db sqldb.DB, o Options) (*Store, error) {
 		return nil, errors.Join(err, db.Close())
 	}
 	s.openViews()
+	s.startTuner()
 	return s, nil
 }
 
@@ -188,6 +192,7 @@ func (s *Store) Ping(ctx context.Context) (err error) {
 func (s *Store) Close() (err error) {
 	s.closing.Do(func() {
 		s.end()
+		s.views.tuning.Wait()
 		err = s.db.DB.Close()
 	})
 	return err

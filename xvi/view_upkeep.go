@@ -3,6 +3,7 @@ package xvi
 import (
 	"cmp"
 	"context"
+	"sync"
 	"time"
 
 	"github.com/xvid-db/xvid/internal/rewrite"
@@ -26,6 +27,8 @@ type viewState struct {
 	engine    *view.Engine
 	refresher *refresh.Refresher
 	rewriter  *rewrite.Engine
+	recent    recentQueries
+	tuning    sync.WaitGroup
 }
 
 func (s *Store) openViews() {

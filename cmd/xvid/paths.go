@@ -18,14 +18,19 @@ func newPathsCommand(a *app) *cobra.Command {
 		Short: "List the documents' paths, with the number of nodes on each",
 		Long:  "List the documents' paths, with the number of nodes on each. A namespace is shown where it begins.",
 		Example: `  xvid paths
+  xvid paths --objects
   xvid paths --json`,
 		Args: arguments(), ValidArgsFunction: cobra.NoFileCompletions,
 	}
+	objects := cmd.Flags().Bool("objects", false, "list the schema index: its partitions, their objects and the objects' members")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = a.reading(func(ctx context.Context, s *xvi.Store, _ []string) error {
 		paths, err := s.Paths(ctx)
 		if err != nil {
 			return err
+		}
+		if *objects {
+			return reportPartitions(*asJSON, paths)
 		}
 		return report(*asJSON, object{"paths": paths}, func(w io.Writer) {
 			spaces := []string{""} // by depth

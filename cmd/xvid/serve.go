@@ -26,6 +26,7 @@ func init() { register(newServeCommand) }
 type serving struct {
 	listen, cert, key   string
 	logFormat, logLevel string
+	autoViews           bool
 	cacheMB             int
 	grace               time.Duration
 	handler             xvihttp.Options
@@ -55,6 +56,8 @@ Without tokens, only this machine is served. These variables set bearer tokens:
 	flags.Var(count{&s.cacheMB}, "cache-mb", "MiB for cached results; 0 turns every cache of results off")
 	flags.StringVar(&a.options.ReadURL, "read-db", "", "the `URL` of a hot standby that takes the reads (default $XVID_READ_DB)")
 	flags.DurationVar(&a.options.MaxLag, "max-lag", time.Second, "how far behind the standby may be and still take reads; with 0 they miss no commit")
+	flags.BoolVar(&s.autoViews, "auto-views", false, "create and drop views for the queries that are run often")
+	flags.Var(size{&a.options.AutoViewBytes}, "auto-views-budget", "most space for those views' indexes; implies --auto-views (default 64MiB)")
 	flags.StringSliceVar(&s.handler.Origins, "cors", nil, "an `ORIGIN` whose pages may use the server, or * with tokens; may be repeated")
 	flags.StringVar(&s.cert, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `FILE`")
 	flags.StringVar(&s.key, "tls-key", "", "the PEM `FILE` with the certificate's key")
@@ -107,6 +110,9 @@ func (s *serving) configure(a *app) error {
 	h.Timeout, h.MaxQueries, h.MaxWatchers = offAtZero(h.Timeout), offAtZero(h.MaxQueries), offAtZero(h.MaxWatchers)
 	budget := int64(min(s.cacheMB, 1<<30)) << 20
 	h.CacheBytes, a.options.CacheBytes = offAtZero(budget/8), offAtZero(budget-budget/8)
+	if s.autoViews && a.options.AutoViewBytes == 0 {
+		a.options.AutoViewBytes = 64 << 20
+	}
 	h.Refreshes = new(xvihttp.Refreshes)
 	a.options.OnRefresh = h.Refreshes.Observe
 

@@ -17,6 +17,7 @@ func newViewCommand(a *app) *cobra.Command {
   xvid view get cheap --limit 10
   xvid view watch cheap`,
 		newViewCreateCommand(a), newViewGetCommand(a), newViewLsCommand(a), newViewInfoCommand(a), newViewWatchCommand(a),
+		newViewAdviseCommand(a),
 		&cobra.Command{
 			Use:   "rm NAME...",
 			Short: "Remove views", SuggestFor: []string{"delete", "remove", "drop"},

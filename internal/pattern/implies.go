@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/xvid-db/xvid/internal/xdm"
 )
@@ -158,6 +159,9 @@ func Accepts(op xdm.CompareOp, order int) bool {
 
 // Holds reports whether a text passes a comparison with constants. One that is no number passes none with numbers.
 func (c *Compare) Holds(text string) bool {
+	if c.Within {
+		return slices.ContainsFunc(c.Texts, func(constant string) bool { return strings.Contains(text, constant) })
+	}
 	if c.Numbers == nil {
 		return slices.ContainsFunc(c.Texts, func(constant string) bool { return Accepts(c.Op, cmp.Compare(text, constant)) })
 	}

@@ -135,7 +135,9 @@ func Conjuncts(e syntax.Expr) []syntax.Expr { return operands(syntax.And, e) }
 func conds(e syntax.Expr) (all []*Cond) {
 	for _, test := range Conjuncts(e) {
 		c := cond(test)
-		c.Expr, c.key = test, Key(test)
+		if c.Expr, c.key = test, Key(test); c.Branch == nil && c.Any == nil && (c.Compare == nil || c.Compare.Subject != "") {
+			c.Hint = hint(test)
+		}
 		all = append(all, c)
 	}
 	return all
@@ -179,6 +181,37 @@ func cond(e syntax.Expr) *Cond {
 		return &Cond{}
 	}
 	return &Cond{Risk: Fallible}
+}
+
+// hint reads a search for a substring, or a comparison of a path that a function has converted.
+func hint(e syntax.Expr) *Cond {
+	b, _ := e.(*syntax.Binary)
+	name, args := builtin(e)
+	if name == "contains" || name == "starts-with" {
+		b = &syntax.Binary{Op: syntax.GeneralNe, Left: args[0], Right: args[1]}
+	}
+	if b == nil || !b.Op.IsGeneral() && !b.Op.IsValue() {
+		return nil
+	}
+	general, subject := *b, b.Left
+	if b.Op.IsValue() {
+		general.Op -= syntax.ValueEq - syntax.GeneralEq
+	}
+	if cast, ok := subject.(*syntax.Cast); ok && (cast.Type == "double" || cast.Type == "string") {
+		subject = cast.Operand
+	} else if name, args := builtin(subject); name == "number" || name == "string" || name == "data" {
+		if subject = (&syntax.ContextItem{}); len(args) > 0 {
+			subject = args[0]
+		}
+	}
+	if (totality{}).number(subject) {
+		return nil
+	}
+	c := comparison(&general, subject, xdm.CompareOp(general.Op-syntax.GeneralEq), b.Right)
+	if c != nil && name != "" {
+		c.Comparisons(nil, func(c *Compare, _ []*Node) { c.Within = c.Within || c.Op == xdm.OpNe })
+	}
+	return c
 }
 
 var mirrored = [...]xdm.CompareOp{xdm.OpEq, xdm.OpNe, xdm.OpGt, xdm.OpGe, xdm.OpLt, xdm.OpLe}

@@ -67,6 +67,8 @@ type Cond struct {
 	Compare *Compare
 	// Any holds alternatives, each a list of conditions.
 	Any [][]*Cond
+	// Hint is what SQL can test of a condition that is none of those. It serves only to estimate costs.
+	Hint *Cond
 
 	key string // of Expr; empty within a branch that was written as a path
 	// A comparison of a path with numbers has that path's text, and the comparison itself.
@@ -84,6 +86,8 @@ type Compare struct {
 	Texts   []string
 	Numbers []float64
 	Var     *syntax.Var
+	// Within, in a Hint, says that the value need only contain the constant. Op is then xdm.OpNe.
+	Within bool
 }
 
 // Last returns the step whose nodes the pattern gives.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/xvid-db/xvid/internal/block"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/pattern"
 	"github.com/xvid-db/xvid/internal/store"
@@ -15,15 +16,16 @@ const (
 	localStatement  = 20
 	remoteStatement = 100
 
-	scanCost   = 0.1  // SQL looks at a row
-	probeCost  = 1.0  // SQL looks up one key
-	rowCost    = 0.3  // a node is fetched in a packed row
-	rangeCost  = 2.5  // one more range is asked for
-	entryCost  = 1.0  // an entry of a view is read
-	stepCost   = 0.15 // the evaluator takes a step or tests a value
-	opaqueCost = 1.5  // the evaluator runs an unknown predicate
-	memoryCost = 0.03 // a node is visited in a list or an index
-	buildCost  = 1.0  // a node is put into an index
+	scanCost    = 0.1  // SQL looks at a row
+	probeCost   = 1.0  // SQL looks up one key
+	rowCost     = 0.3  // a node is fetched in a packed row
+	rangeCost   = 2.5  // one more range is asked for
+	entryCost   = 1.0  // an entry of a view is read
+	stepCost    = 0.15 // the evaluator takes a step or tests a value
+	opaqueCost  = 1.5  // the evaluator runs an unknown predicate
+	contentCost = 4.0  // a value is read from the blocks
+	memoryCost  = 0.03 // a node is visited in a list or an index
+	buildCost   = 1.0  // a node is put into an index
 
 	// opaqueShare is the part of the nodes that an unknown predicate is taken to keep.
 	opaqueShare = 0.3
@@ -85,14 +87,28 @@ func (m *model) filter(f flow, conds []*pattern.Cond, passed bool) flow {
 			f.cost = m.filter(f, slices.Concat(c.Any...), true).cost
 		case c.Compare != nil && c.Compare.Subject == "":
 			f.cost += f.nodes * stepCost
+		case c.Hint != nil:
+			f.cost = m.filter(f, []*pattern.Cond{c.Hint}, true).cost + f.nodes*m.unread(f.on, c.Hint)*contentCost
 		default:
 			f.cost += m.statement + f.nodes*opaqueCost
 		}
-		if !passed || !inSQL(c) {
+		switch {
+		case c.Hint != nil && passed:
+			f.nodes *= opaqueShare*m.unread(f.on, c.Hint) + 1 - m.unread(f.on, c.Hint)
+		case !passed || !inSQL(c):
 			f.nodes *= m.keeps(f.on, c)
 		}
 	}
 	return f
+}
+
+// unread returns the part of the values that a hint compares which rows do not hold whole.
+func (m *model) unread(on []*paths.Path, hint *pattern.Cond) (share float64) {
+	hint.Comparisons(nil, func(_ *pattern.Compare, way []*pattern.Node) {
+		vals := m.sample(m.below(on, way...))
+		share = float64(len(slices.DeleteFunc(slices.Clone(vals), block.IsWhole))) / max(float64(len(vals)), 1)
+	})
+	return share
 }
 
 func inSQL(c *pattern.Cond) bool {
@@ -112,6 +128,8 @@ func (m *model) keeps(on []*paths.Path, c *pattern.Cond) (share float64) {
 		return min(1, share)
 	case inSQL(c):
 		return m.share(on, c.Compare)
+	case c.Hint != nil:
+		return min(1, m.keeps(on, c.Hint)+m.unread(on, c.Hint)*opaqueShare)
 	}
 	return opaqueShare
 }
@@ -157,12 +175,17 @@ func (m *model) direct(p *pattern.Pattern, as use) flow {
 		if inSQL(c) {
 			f.nodes *= m.keeps(f.on, c)
 			branches++
+		} else if c.Hint != nil {
+			f.nodes *= min(1, m.keeps(f.on, c.Hint)+m.unread(f.on, c.Hint))
+			branches++
 		}
 	}
 	driven := all
 	for i, n := range p.Spine[first:] {
 		for _, c := range n.Conds {
-			if c.Any != nil {
+			if c.Hint != nil && m.unread(m.below(f.on, p.Spine[first+1:first+i+1]...), c.Hint) < 0.5 {
+				c = c.Hint
+			} else if c.Any != nil {
 				continue
 			}
 			c.Comparisons(p.Spine[first+1:first+i+1], func(c *pattern.Compare, way []*pattern.Node) {

@@ -74,6 +74,7 @@ func TestDescriptionHasEveryField(t *testing.T) {
 	for name, value := range map[string]any{
 		"Problem": problem{}, "Warning": xvi.Error{}, "Document": loaded{}, "Path": xvi.PathInfo{}, "Update": xvi.UpdateInfo{},
 		"Plan": xvi.Plan{}, "View": xvi.ViewInfo{}, "Change": xvi.Change{}, "ItemAt": xvi.ItemAt{}, "Module": xvi.Module{}, "Finding": xvi.Problem{},
+		"Advice": xvi.Advice{},
 	} {
 		var sent []string
 		for _, field := range reflect.VisibleFields(reflect.TypeOf(value)) {

@@ -44,6 +44,7 @@ var routes = []route{
 	{method: "POST", pattern: "/v1/modules", access: Admin, serve: putModule},
 	{method: "DELETE", pattern: "/v1/modules/{uri...}", access: Admin, serve: deleteModule},
 
+	{method: "GET", pattern: "/v1/advice", access: Admin, params: []string{"budget"}, serve: advise},
 	{method: "GET", pattern: "/v1/check", access: Read, serve: check},
 	{method: "GET", pattern: "/metrics", access: Read, anyParams: true, serve: showMetrics},
 	{method: "GET", pattern: "/healthz", anyParams: true, serve: health},
