@@ -7,7 +7,6 @@ import (
 	"github.com/xvid-db/xvid/internal/block"
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/sqldb"
-	"github.com/xvid-db/xvid/internal/store"
 )
 
 // A batch is handed on when it has this many rows or bytes.
@@ -68,9 +67,9 @@ func (b *batch) lists(did int64) (info, content *sqldb.List) {
 	return info, content
 }
 
-func insertLists(ctx context.Context, tx *store.Tx, info, content *sqldb.List) error {
-	if err := tx.Insert(ctx, "elem_info", info); err != nil {
+func insertLists(ctx context.Context, insert func(context.Context, string, *sqldb.List) error, info, content *sqldb.List) error {
+	if err := insert(ctx, "elem_info", info); err != nil {
 		return err
 	}
-	return tx.Insert(ctx, "elem_content", content)
+	return insert(ctx, "elem_content", content)
 }

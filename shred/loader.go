@@ -72,7 +72,7 @@ func (l *loader) add(r *block.Record) error {
 	if err := l.considerBulk(); err != nil {
 		return err
 	}
-	l.busy.Go(func() { l.err = insertLists(l.ctx, l.tx, info, content) })
+	l.busy.Go(func() { l.err = insertLists(l.ctx, l.tx.Insert, info, content) })
 	return nil
 }
 
@@ -112,14 +112,18 @@ func (l *loader) finish() ([]paths.ID, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := insertLists(l.ctx, l.tx, info, content); err != nil {
+	insert := l.tx.InsertLater
+	if l.sent > 0 {
+		insert = l.tx.Insert
+	}
+	if err := insertLists(l.ctx, insert, info, content); err != nil {
 		return nil, err
 	}
 	used, counts := slices.Sorted(maps.Keys(l.counts)), newCountList()
 	for _, id := range used {
 		counts.Int(int64(id)).Int(l.did).Int(l.counts[id])
 	}
-	if err := l.tx.Insert(l.ctx, "elem_count", counts); err != nil {
+	if err := insert(l.ctx, "elem_count", counts); err != nil {
 		return nil, err
 	}
 	if l.bulk {

@@ -106,7 +106,7 @@ func Content(d sqldb.Dialect, ranges *sqldb.List, depth, limit int) sqldb.Statem
 	})
 	switch {
 	case ranges == nil:
-		return sqldb.SQL(strings.Replace(t.SQL, listMark, "elem_materialization l", 1), int64(depth), int64(limit))
+		return sqldb.SQL(strings.Replace(t.SQL, listMark, d.Materialized("l"), 1), int64(depth), int64(limit))
 	case ranges.Len() == 1:
 		did := ranges.Columns[0].Value(0)
 		return sqldb.SQL(t.SQL, did, did, ranges.Columns[1].Value(0), ranges.Columns[2].Value(0), int64(depth), int64(limit))

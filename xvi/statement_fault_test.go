@@ -284,6 +284,10 @@ func TestEachStatementWithinATransactionFailsInTurn(t *testing.T) {
 			if err := s.Transact(ctx, func(tx *Tx) error {
 				for i := range 3 {
 					name := fmt.Sprintf("n%d-%d", n, i) // a new path
+					_, _ = tx.Load(ctx, name, strings.NewReader("<waits>1</waits>"), LoadOptions{})
+					if r, err := tx.Query(ctx, "//waits[. = 1]", QueryOptions{}); err == nil && i == 1 { // writes the rows that wait
+						_, _ = r.WriteTo(io.Discard)
+					}
 					if _, err := tx.Update(ctx, "insert node <"+name+"/> into /r", QueryOptions{}); err == nil {
 						done = append(done, name)
 					}

@@ -158,6 +158,12 @@ func (d Dialect) Materialization() []string {
 	return []string{"CREATE TEMP TABLE IF NOT EXISTS elem_materialization (did bigint NOT NULL, lo bytea NOT NULL, hi bytea NOT NULL) ON COMMIT DELETE ROWS"}
 }
 
+// Materialized implements sqldb.Dialect. It asks for a TID range scan: the penalty on a sequential one
+// would dwarf all other costs, and the planner would take any join for as good as the best.
+func (Dialect) Materialized(alias string) string {
+	return "(SELECT * FROM elem_materialization WHERE ctid >= '(0,0)'::tid) " + alias
+}
+
 // Bulk implements sqldb.Dialect. Dropping an index would make readers wait, so they stay.
 func (Dialect) Bulk() (before, after []string) {
 	return nil, []string{"ANALYZE (SKIP_LOCKED) elem_info, elem_content"}

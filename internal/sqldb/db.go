@@ -123,6 +123,8 @@ type Dialect interface {
 	// Materialization returns the statements that create the temporary table elem_materialization
 	// unless it exists, and none where there can be no such table.
 	Materialization() []string
+	// Materialized returns a FROM item with that table's rows.
+	Materialized(alias string) string
 	// Bulk returns what to run before and after a load that at least doubles elem_info.
 	Bulk() (before, after []string)
 	// Integrity returns the queries whose rows describe damage to a table's pages and indexes, and the

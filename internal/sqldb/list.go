@@ -1,6 +1,7 @@
 package sqldb
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -196,4 +197,56 @@ func (l *List) Grow(rows int) *List {
 		}
 	}
 	return l
+}
+
+// Size returns about how much memory the list takes.
+func (l *List) Size() (bytes int) {
+	const column, slice = 112, 24
+	for i := range l.Columns {
+		c := &l.Columns[i]
+		bytes += column + 8*(cap(c.Ints)+cap(c.Floats)) + slice*cap(c.Blobs)
+		for _, b := range c.Blobs {
+			bytes += len(b)
+		}
+	}
+	return bytes
+}
+
+// Merge returns the rows of lists with the same columns, sorted stably by the first, which is an integer.
+// A single list is returned as it is.
+func Merge(lists []*List) *List {
+	if len(lists) == 1 {
+		return lists[0]
+	}
+	type place struct {
+		key       int64
+		list, row int32
+	}
+	var order []place
+	for i, l := range lists {
+		for row, key := range l.Columns[0].Ints {
+			order = append(order, place{key, int32(i), int32(row)})
+		}
+	}
+	slices.SortFunc(order, func(a, b place) int {
+		return cmp.Or(cmp.Compare(a.key, b.key), cmp.Compare(a.list, b.list), cmp.Compare(a.row, b.row))
+	})
+	merged := &List{}
+	for _, c := range lists[0].Columns {
+		merged.Columns = append(merged.Columns, Column{Name: c.Name, Type: c.Type})
+	}
+	merged.Grow(len(order))
+	for _, at := range order {
+		for i := range merged.Columns {
+			switch c := &lists[at.list].Columns[i]; c.Type {
+			case Float:
+				merged.Float(c.Floats[at.row])
+			case Binary, Text:
+				merged.Bytes(c.Blobs[at.row])
+			default:
+				merged.Int(c.Ints[at.row])
+			}
+		}
+	}
+	return merged
 }

@@ -81,6 +81,8 @@ func (dialect) Materialization() []string {
 	return []string{"CREATE TEMP TABLE IF NOT EXISTS elem_materialization (did INTEGER NOT NULL, lo BLOB NOT NULL, hi BLOB NOT NULL)"}
 }
 
+func (dialect) Materialized(alias string) string { return "elem_materialization " + alias }
+
 // Bulk builds the value index afterwards, by sorting. Readers keep the old one in their snapshot.
 func (dialect) Bulk() (before, after []string) {
 	return []string{"DROP INDEX elem_info_val"}, []string{"CREATE INDEX elem_info_val ON elem_info (val, path)"}

@@ -43,6 +43,7 @@ type state struct {
 
 	ownsDict bool     // the dictionary is locked, and Dict is a private clone
 	saved    paths.ID // with ownsDict: the paths from here on are not in elem_path yet
+	pending  pending
 }
 
 // Begin starts a transaction. It tries twice, since an idle connection may have outlived its server.
@@ -148,6 +149,10 @@ func (tx *Tx) Attempt(ctx context.Context, work func() error) error {
 
 // Commit ends the transaction.
 func (tx *Tx) Commit(ctx context.Context) error {
+	if err := tx.insertPending(ctx); err != nil {
+		tx.Rollback()
+		return err
+	}
 	if tx.ownsDict {
 		tx.ownsDict = false
 		tx.store.remember(tx.PathStamp, tx.Dict)
