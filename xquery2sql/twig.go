@@ -37,8 +37,7 @@ func Select(d sqldb.Dialect, dict *paths.Dict, p *Pattern) (statements []sqldb.S
 		return nil, false
 	}
 	branches := conjuncts(nil, p.Hints.Filter)
-	// A scan in document order can stop at a limit, so then only the value index is a better start.
-	if i := twig.driver(targets, branches); i >= 0 && (p.Hints.First == 0 || twig.indexed(branches[i])) {
+	if i := twig.driver(targets, branches); i >= 0 {
 		driver := branches[i]
 		branches[i] = branches[len(branches)-1]
 		return twig.fromLeaves(p, targets, driver, twig.all(targets, branches[:len(branches)-1])), true
@@ -64,7 +63,7 @@ func (t *twig) fromTargets(p *Pattern, targets []*paths.Path, condition sq.Sqliz
 		} else {
 			outer = p.inDocuments(t.d, outer.From(listMark).CrossJoin("elem_count k").Where("k.path = l.path"), "k")
 			if n, _ := p.limit(); n > 0 && !t.d.Sharded() {
-				outer = outer.Where(p.nearEnd(t.d, condition))
+				outer = outer.Where(p.nearEnd(t.d))
 			}
 		}
 		if n, order := p.limit(); n > 0 {
@@ -177,13 +176,10 @@ func (p *Pattern) limit() (n int64, order string) {
 	return int64(p.Hints.First), "n.eid"
 }
 
-// nearEnd keeps, of the documents that have a wanted node on a path, as many from the wanted end as nodes are wanted.
-func (p *Pattern) nearEnd(d sqldb.Dialect, condition sq.Sqlizer) sq.Sqlizer {
+// nearEnd keeps, of the documents that use a path, as many from the wanted end as nodes are wanted.
+func (p *Pattern) nearEnd(d sqldb.Dialect) sq.Sqlizer {
 	n, _ := p.limit()
 	users := p.inDocuments(d, sq.Select("e.did").From("elem_count e").Where("e.path = l.path"), "e")
-	if condition != nil {
-		users = users.Where(sq.Expr("(?) = 1", sq.Select("1").From("elem_info n").Where("n.path = e.path AND n.did = e.did").Where(condition).Limit(1)))
-	}
 	if p.Hints.Last > 0 {
 		return sq.Expr("k.did >= coalesce((?), 0)", users.OrderBy("e.did DESC").Suffix("LIMIT 1 OFFSET ?", n-1))
 	}

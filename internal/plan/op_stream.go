@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"slices"
 	"sort"
 	"strings"
 
@@ -8,9 +9,9 @@ import (
 	"github.com/xvid-db/xvid/internal/xdm"
 )
 
-// pageSizes are how many candidates a selection fetches, in turn, for a consumer that may stop early.
-// After those it fetches all.
-var pageSizes = [...]int{32, 1024}
+// pageSizes are how many nodes a selection fetches, in turn, for a consumer that may stop early. They are
+// not filtered, so a page costs little however rare the wanted nodes are. After them comes the whole result.
+var pageSizes = [...]int{32, 512}
 
 // pagesOf returns the selectors for the starts of a selector's result.
 func pagesOf(sel *xdm.Selector) (pages []*xdm.Selector) {
@@ -21,7 +22,7 @@ func pagesOf(sel *xdm.Selector) (pages []*xdm.Selector) {
 		return nil // no index gives the first few texts
 	}
 	for _, size := range pageSizes {
-		pages = append(pages, &xdm.Selector{Steps: sel.Steps, Filter: sel.Filter, First: size})
+		pages = append(pages, &xdm.Selector{Steps: sel.Steps, First: size})
 	}
 	return pages
 }
@@ -42,24 +43,32 @@ func (c *selectCode) eachByPages(f *eval.Frame, yield func(xdm.Item) bool) bool 
 		return yieldAll(c.from(f, contexts), yield)
 	}
 	operands := c.operandValues(f)
+	if namesText(c.selector.Filter, operands) {
+		return yieldAll(stored.Select(c.selector, operands), yield)
+	}
 	var last xdm.Node
 	unseen := func(nodes xdm.Sequence) xdm.Sequence {
 		return nodes[sort.Search(len(nodes), func(i int) bool { return last == nil || xdm.CompareNodes(nodes[i].(xdm.Node), last) > 0 }):]
 	}
 	for _, page := range c.pages {
-		nodes := stored.Select(page, operands)
+		nodes := stored.Select(page, nil)
 		if len(nodes) < page.First {
 			return yieldAll(unseen(nodes), yield)
 		}
-		fresh := unseen(nodes[:page.First])
-		if !yieldAll(fresh, yield) {
+		if !yieldAll(unseen(nodes[:page.First]), yield) {
 			return false
 		}
-		if len(fresh) > 0 {
-			last = fresh[len(fresh)-1].(xdm.Node)
-		}
+		last = nodes[page.First-1].(xdm.Node)
 	}
 	return yieldAll(unseen(stored.Select(c.selector, operands)), yield)
+}
+
+// namesText reports whether a filter needs a value to equal some text, which an index finds faster than any page.
+func namesText(f *xdm.Filter, operands []xdm.Operand) bool {
+	if f != nil && f.Op == xdm.All {
+		return slices.ContainsFunc(f.Parts, func(part *xdm.Filter) bool { return namesText(part, operands) })
+	}
+	return f != nil && f.Op == xdm.Equal && len(operands[f.Operand].Strings) > 0
 }
 
 // eachByContexts takes the steps from contexts that arrive in document order. What they reach from a node

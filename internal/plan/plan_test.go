@@ -71,8 +71,10 @@ var planCases = []struct {
 	{`exists(//book[year > 1960])`, `true`, `where year > 1960`, 2, 64},
 	{`(//book[year > 1960]/title)[2]/text()`, `t12`, `where year > 1960`, 4, 100},
 	{`(for $b in //book where $b/year mod 7 = 0 return $b/title/text())[position() < 3]`, `t3 t10`, `for $b in select`, 4, 100},
-	{`(//book[ends-with(title, "900")])[1]/year/text()`, `1950`, `select`, 8, 2200},
-	{`(//book[ends-with(title, "5990")])[1]/year/text()`, `1990`, `select`, 12, 15_000},
+	{`(//book[ends-with(title, "90")])[2]/year/text()`, `1990`, `select`, 8, 1100},
+	{`(//book[title = "t900"])[1]/year/text()`, `1950`, `where title = "t900"`, 3, 3},
+	{`(//book[year = 1999])[20]/title/text()`, `t999`, `where year = 1999`, 12, 1400},
+	{`(//book[ends-with(title, "5990")])[1]/year/text()`, `1990`, `select`, 14, 14_000},
 	{`some $l in /loan satisfies $l/days > 2`, `true`, `where days > 2`, 2, 64},
 
 	// Joins.

@@ -178,15 +178,17 @@ func (s *Session) collect(sel *xdm.Selector, window []*Node) (found []*Node) {
 // cheapest returns how to reach a selector's targets from a window. Where the paths are so many that the
 // ranges of rows would far outnumber the blocks, as in deeply recursive data, that is through the blocks.
 func (s *Session) cheapest(sel *xdm.Selector, window []*Node) func(from *paths.Path) *targets {
-	const manyRanges, rangesPerBlock = 2048, 8
-	ranges, plain := 0, 0
+	const fewPaths, manyRanges, rangesPerBlock = 2, 2048, 8
+	ranges := 0
 	for group := range groups(window) {
 		t := s.resolve(sel, group[0].path)
-		for range spans(group, rowLevels, rowGap) {
-			ranges, plain = ranges+len(t.rows)+len(t.holders), plain+1
+		if paths := len(t.rows) + len(t.holders); paths > fewPaths {
+			for range spans(group, rowLevels, rowGap) {
+				ranges += paths
+			}
 		}
 	}
-	byBlocks := ranges > manyRanges && ranges > 2*plain && s.fewerBlocks(window, ranges/rangesPerBlock)
+	byBlocks := ranges > manyRanges && s.fewerBlocks(window, ranges/rangesPerBlock)
 	return func(from *paths.Path) *targets {
 		t := s.resolve(sel, from)
 		if byBlocks && len(t.rows)+len(t.holders) > 0 {

@@ -10,8 +10,8 @@ type Selector struct {
 	Steps []Step
 	// Filter is a condition that every wanted node meets.
 	Filter *Filter
-	// First or Last, when positive, says that only that many nodes from that end are wanted. With a
-	// Filter, they count the nodes that the store lets through, so fewer than that many are all of them.
+	// First or Last, when positive, says that only that many nodes from that end are wanted.
+	// They go with no Filter.
 	First, Last int
 }
 
