@@ -91,17 +91,20 @@ func byEid(a, b node) int { return strings.Compare(a.eid, b.eid) }
 func (c *clusters) scan(ranges *sqldb.List) (streams []stream) {
 	for _, statement := range xquery2sql.Scan(c.tx.Dialect, ranges) {
 		check(c.tx.Query(c.ctx, statement, func(r sqldb.Row) error {
-			rows := r.String(2)
-			s := stream{column{paths.ID(r.Int(0)), r.Int(1)}, make([]node, strings.Count(rows, "\x00")/2)}
+			eids, vals, found := strings.Cut(r.String(2), "\x00\x00")
+			if !found {
+				return nil
+			}
+			s := stream{column{paths.ID(r.Int(0)), r.Int(1)}, make([]node, strings.Count(eids, "\x00")+1)}
+			path := c.tx.Dict.Get(s.path)
 			for i := range s.nodes {
 				n := &s.nodes[i]
-				n.path = c.tx.Dict.Get(s.path)
-				n.eid, rows, _ = strings.Cut(rows, "\x00")
-				n.val, rows, _ = strings.Cut(rows, "\x00")
+				n.path = path
+				n.eid, eids, _ = strings.Cut(eids, "\x00")
+				n.val, vals, _ = strings.Cut(vals, "\x00")
 			}
-			if slices.SortFunc(s.nodes, byEid); len(s.nodes) > 0 {
-				streams = append(streams, s)
-			}
+			slices.SortFunc(s.nodes, byEid)
+			streams = append(streams, s)
 			return nil
 		}))
 	}
