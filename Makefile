@@ -1,4 +1,4 @@
-.PHONY: build test lint fuzz bench ci
+.PHONY: build test lint fuzz bench promise ci
 
 build:
 	go build -o bin/xvid ./cmd/xvid
@@ -18,6 +18,10 @@ fuzz:
 
 bench:
 	go test ./internal/bench -bench . -timeout 0 -chart $(CURDIR)/docs/performance.svg
+
+# Adds new Go names, commands, flags and routes to api/.
+promise:
+	go test ./integration_test ./cmd/xvid ./internal/server -run Promised -promise
 
 ci:
 	.ci/run
