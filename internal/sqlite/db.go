@@ -61,7 +61,8 @@ func (d *db) Dialect() sqldb.Dialect { return Dialect }
 func (d *db) connect(ctx context.Context, mode sqldb.Mode) (*conn, error) {
 	name := url.URL{Scheme: "file", Path: filepath.ToSlash(d.path), OmitHost: true,
 		RawQuery: fmt.Sprintf("_mutex=no&_busy_timeout=%d", busyPause.Milliseconds())}
-	pragmas := "PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+	// fullfsync matters on macOS alone, where a plain sync stops at the drive's cache.
+	pragmas := "PRAGMA page_size = 8192; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;"
 	if d.options.Relaxed {
 		pragmas += "PRAGMA synchronous = NORMAL;"
 	}
