@@ -204,9 +204,6 @@ func (p *Pattern) inDocuments(d sqldb.Dialect, b sq.SelectBuilder, alias string)
 	if p.Did != 0 || p.Prefix == "" {
 		return b
 	}
-	low, high := store.PrefixRange(p.Prefix)
-	if d.Sharded() {
-		return b.Where(alias+".did IN (SELECT d.did FROM xvid_doc d WHERE d.name >= ? AND d.name < ?)", low, high)
-	}
-	return b.Where("(SELECT 1 FROM xvid_doc d WHERE d.did = "+alias+".did AND d.name >= ? AND d.name < ?) = 1", low, high)
+	in := store.InCollection(d, alias, p.Prefix)
+	return b.Where(in.SQL, in.Args...)
 }

@@ -85,8 +85,8 @@ func (m *model) fetchCounts(prefix string, ids []paths.ID) map[paths.ID]count {
 	}
 	text, args := "SELECT k.path, CAST(sum(k.n) AS bigint), count(*) FROM {list} CROSS JOIN elem_count k WHERE k.path = l.path", []any(nil)
 	if prefix != "" {
-		low, high := store.PrefixRange(prefix)
-		text, args = text+" AND (SELECT 1 FROM xvid_doc d WHERE d.did = k.did AND d.name >= ? AND d.name < ?) = 1", []any{low, high}
+		in := store.InCollection(m.tx.Dialect, "k", prefix)
+		text, args = text+" AND "+in.SQL, in.Args
 	}
 	check(list.Chunks(func(part *sqldb.List) error {
 		return m.tx.Query(m.ctx, sqldb.WithList(m.tx.Dialect, text+" GROUP BY k.path", part, args...), func(r sqldb.Row) error {

@@ -39,6 +39,16 @@ func PrefixRange(prefix string) (low, high string) {
 	return prefix, prefix + lastRune
 }
 
+// InCollection returns the condition that the did of a row of nodes is that of a document whose name has the
+// prefix. It looks each did up, except that shards can only be given the whole set.
+func InCollection(d sqldb.Dialect, alias, prefix string) sqldb.Statement {
+	low, high := PrefixRange(prefix)
+	if d.Sharded() {
+		return sqldb.SQL(alias+".did IN (SELECT d.did FROM xvid_doc d WHERE d.name >= ? AND d.name < ?)", low, high)
+	}
+	return sqldb.SQL("(SELECT 1 FROM xvid_doc d WHERE d.did = "+alias+".did AND d.name >= ? AND d.name < ?) = 1", low, high)
+}
+
 // Document is a row of xvid_doc.
 type Document struct {
 	Did      int64
