@@ -13,8 +13,10 @@ func init() { register(newDistributeCommand) }
 
 func newDistributeCommand(a *app) *cobra.Command {
 	return &cobra.Command{
-		Use:     "distribute",
-		Short:   "Shard the store by document over the workers of a Citus cluster",
+		Use:   "distribute",
+		Short: "Shard the store by document over the workers of a Citus cluster",
+		Long: `Shard the store by document over the workers of a Citus cluster, with whatever it holds. Stop the
+programs that have it open first. To go back, restore a backup into another database.`,
 		Example: "  xvid --db postgres://app@coordinator/shop distribute",
 		Args:    arguments(), ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -53,6 +53,14 @@ func checkEncoding(ctx context.Context, tx sqldb.Tx) error {
 	})
 }
 
+// checkSchema refuses a search path that leads nowhere.
+func checkSchema(ctx context.Context, tx sqldb.Tx) error {
+	return tx.Query(ctx, sqldb.SQL("SELECT current_setting('search_path') WHERE current_schema() IS NULL"), func(r sqldb.Row) error {
+		return xerr.New(xerr.Invalid, "the search path %s has no schema that exists and that this user may use", r.String(0)).
+			WithHint("create the schema with CREATE SCHEMA, or name another with ?search_path= in the URL")
+	})
+}
+
 // pooled reports whether a connection leads to a pooler such as PgBouncer, which makes up the process
 // number that it gives a client. Each transaction may then get another session.
 func pooled(ctx context.Context, conn *pgx.Conn) (bool, error) {
@@ -93,9 +101,25 @@ func newPool(ctx context.Context, config *pgxpool.Config) (*pgxpool.Pool, error)
 func acquire(ctx context.Context, pool *pgxpool.Pool) (*pgxpool.Conn, error) {
 	conn, err := pool.Acquire(ctx)
 	if err != nil && ctx.Err() == nil {
-		err = fmt.Errorf("%w: %w", sqldb.ErrUnavailable, err)
+		err = fmt.Errorf("%w: %w", sqldb.ErrUnavailable, connectError{err})
 	}
 	return conn, err
+}
+
+// connectError says once what went wrong with each host. pgx reports each attempt, and by default makes
+// one with TLS and one without.
+type connectError struct{ error }
+
+func (e connectError) Unwrap() error { return e.error }
+
+func (e connectError) Error() string {
+	lines := slices.Compact(strings.Split(e.error.Error(), "\n\t"))
+	for i := len(lines) - 2; i > 0; i-- {
+		if host, found := strings.CutSuffix(lines[i], "tls error: server refused TLS connection"); found && strings.HasPrefix(lines[i+1], host) {
+			lines = slices.Delete(lines, i, i+1)
+		}
+	}
+	return strings.Join(lines, "\n\t")
 }
 
 // explain marks the error of a server that has gone, or has lost its role. The pool's other connections
@@ -110,8 +134,11 @@ func (t *tx) explain(ctx context.Context, err error) error {
 	}
 	switch {
 	case t.onStandby && (code == "40001" || code == "40P01"): // cancelled for being in the way of replay
-	case t.conn.IsClosed() || code == "25006": // a write in a read-only transaction
+	case t.conn.IsClosed():
 		t.pool.Reset()
+	case code == "25006": // a write in a read-only transaction
+		t.pool.Reset()
+		err = fmt.Errorf("it takes no writes, and may be a standby: %w", err)
 	default:
 		return err
 	}

@@ -63,6 +63,9 @@ func Probe(ctx context.Context, db sqldb.DB) (Dialect, error) {
 	if err := checkEncoding(ctx, tx); err != nil {
 		return Dialect{}, err
 	}
+	if err := checkSchema(ctx, tx); err != nil {
+		return Dialect{}, err
+	}
 	var d Dialect
 	err = tx.Query(ctx, sqldb.SQL(`SELECT 1 WHERE current_setting('transaction_read_only')::bool
 		OR NOT has_database_privilege(current_database(), 'TEMP') OR EXISTS (SELECT FROM pg_extension WHERE extname = 'citus')`),

@@ -1,3 +1,5 @@
+//go:build cgo
+
 package sqlite
 
 import (
@@ -14,12 +16,6 @@ import (
 
 	"github.com/xvid-db/xvid/internal/sqldb"
 )
-
-// Options change how a file is opened.
-type Options struct {
-	// Relaxed does not sync at each commit. A power cut may then lose the last commits, but never the file.
-	Relaxed bool
-}
 
 const (
 	idleReaders = 16
@@ -86,10 +82,15 @@ func (d *db) connect(ctx context.Context, mode sqldb.Mode) (*conn, error) {
 	return c, err
 }
 
+func isBusy(err error) bool {
+	e, ok := errors.AsType[sqlite3.Error](err)
+	return ok && e.Code == sqlite3.ErrBusy
+}
+
 // whileBusy tries again for as long as another process holds the lock and the context allows.
 func whileBusy(ctx context.Context, try func() error) error {
 	for {
-		if err := try(); !Dialect.Retryable(err) {
+		if err := try(); !isBusy(err) {
 			return err
 		}
 		select {

@@ -1,12 +1,9 @@
 package sqlite
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 	"strings"
-
-	"github.com/mattn/go-sqlite3"
 
 	"github.com/xvid-db/xvid/internal/sqldb"
 )
@@ -72,10 +69,7 @@ func (dialect) Position(needle, haystack string) string {
 	return "instr(" + haystack + ", " + needle + ")"
 }
 
-func (dialect) Retryable(err error) bool {
-	e, ok := errors.AsType[sqlite3.Error](err)
-	return ok && e.Code == sqlite3.ErrBusy
-}
+func (dialect) Retryable(err error) bool { return isBusy(err) }
 
 func (dialect) Materialization() []string {
 	return []string{"CREATE TEMP TABLE IF NOT EXISTS elem_materialization (did INTEGER NOT NULL, lo BLOB NOT NULL, hi BLOB NOT NULL)"}
