@@ -98,9 +98,10 @@ func (m *Map) readAt(keys []string) {
 	}
 	check(list.Chunks(func(part *sqldb.List) error {
 		wanted := m.tx.Dialect.List("l", part)
-		args := append(append([]any{m.vid, []byte{}}, wanted.Args...), m.vid, []byte{})
-		m.read(sqldb.SQL("SELECT e.sort, e.payload FROM (SELECT DISTINCT (SELECT sort FROM xvid_entry WHERE "+ofMap+
-			" AND sort > l.wanted ORDER BY sort LIMIT 1) AS fence FROM "+wanted.SQL+") f CROSS JOIN xvid_entry e WHERE e.sort = f.fence AND "+ofMap, args...))
+		// No join: where its statistics know nothing of the view, PostgreSQL would find the fences again for each of its rows.
+		m.read(sqldb.SQL("SELECT f.fence, (SELECT payload FROM xvid_entry WHERE "+ofMap+" AND sort >= f.fence ORDER BY sort LIMIT 1) "+
+			"FROM (SELECT DISTINCT (SELECT sort FROM xvid_entry WHERE "+ofMap+" AND sort > l.wanted ORDER BY sort LIMIT 1) AS fence FROM "+wanted.SQL+") f",
+			append([]any{m.vid, []byte{}, m.vid, []byte{}}, wanted.Args...)...))
 		return nil
 	}))
 }
@@ -109,7 +110,9 @@ func (m *Map) readAt(keys []string) {
 func (m *Map) read(s sqldb.Statement) {
 	var rows []Record
 	check(m.tx.Query(m.ctx, s, func(r sqldb.Row) error {
-		rows = append(rows, Record{r.String(0), r.String(1)})
+		if fence := r.String(0); fence != "" { // else it is NULL
+			rows = append(rows, Record{fence, r.String(1)})
+		}
 		return nil
 	}))
 	if len(rows) == 0 && len(m.blocks) == 0 {

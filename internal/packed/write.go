@@ -115,13 +115,15 @@ func (m *Map) Flush() {
 	if m.tx == nil {
 		return
 	}
-	stale := sqldb.NewList("sort blob")
+	// With the whole key in the list, no plan can start from all the rows of the view.
+	const remove = "DELETE FROM xvid_entry WHERE (vid, rel, bucket, sort) IN (SELECT vid, rel, bucket, sort FROM {list})"
+	stale := sqldb.NewList("vid bigint", "rel int", "bucket blob", "sort blob")
 	for _, fence := range m.stale {
-		stale.String(fence)
+		stale.Int(m.vid).Int(0).String("").String(fence)
 	}
 	m.stale = nil
 	check(stale.Chunks(func(part *sqldb.List) error {
-		return m.tx.Exec(m.ctx, sqldb.WithList(m.tx.Dialect, "DELETE FROM xvid_entry WHERE sort IN (SELECT l.sort FROM {list}) AND "+ofMap, part, m.vid, []byte{}))
+		return m.tx.Exec(m.ctx, sqldb.WithList(m.tx.Dialect, remove, part))
 	}))
 	var changed []slot
 	for _, b := range m.blocks {
