@@ -72,6 +72,39 @@ func TestAutoChoosesByCost(t *testing.T) {
 	})
 }
 
+// The path index gives the first few nodes by a page, which no view or join can match.
+func TestAutoReckonsWithEarlyStops(t *testing.T) {
+	onBothWith(t, xvi.Options{CacheBytes: -1}, func(f *fixture) {
+		f.loadStock()
+		f.view("gold", goldItems)
+		f.view("named", "//item[name]")
+		for _, form := range []string{
+			"exists(%s)", "(%s)[5]/@id", "subsequence(%s, 2, 3)", "if (%s) then 1 else 2", "head(for $i in %s return $i/note)",
+		} {
+			for _, path := range []string{"//item[name]", "//item[note][name]"} {
+				query := fmt.Sprintf(form, path)
+				if plan := f.wantPlan(query, "auto", "select", ""); plan.Rows > 1000 { // of 4,000 items
+					f.Errorf("%s fetched %d rows:\n%s", query, plan.Rows, plan.Tree)
+				}
+			}
+		}
+		for _, query := range []string{"(" + goldItems + ")[30]", "(" + goldItems + ")[last()]"} {
+			f.wantPlan(query, "auto", "view-result gold", "gold")
+		}
+	})
+}
+
+// SQL starts from the first equality, however many nodes pass it, and the estimate must do the same.
+func TestAutoReckonsWithTheComparisonThatDrives(t *testing.T) {
+	onBothWith(t, xvi.Options{CacheBytes: -1}, func(f *fixture) {
+		f.loadStock()
+		const cheap = `//item[note = "made of "][@price < 20]`
+		f.view("cheap", cheap)
+		f.wantPlan(cheap+`[name = "n1000"]/@id`, "auto", "view-scan cheap", "cheap")
+		f.wantPlan(`//item[name = "n1000"][note = "made of "][@price < 20]/@id`, "auto", "select", "")
+	})
+}
+
 func TestRewritesFollowTheViewsState(t *testing.T) {
 	onBoth(t, func(f *fixture) {
 		f.load("d.xml", `<r><a n="5"><b>1</b></a><a n="1"><b>2</b></a></r>`)

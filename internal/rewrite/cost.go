@@ -8,7 +8,6 @@ import (
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/pattern"
 	"github.com/xvid-db/xvid/internal/store"
-	"github.com/xvid-db/xvid/internal/xdm"
 )
 
 // Costs are in about microseconds. Only their ratios matter.
@@ -18,6 +17,7 @@ const (
 
 	scanCost    = 0.1  // SQL looks at a row
 	probeCost   = 1.0  // SQL looks up one key
+	pathCost    = 0.3  // it looks for the same key on one more path
 	rowCost     = 0.3  // a node is fetched in a packed row
 	rangeCost   = 2.5  // one more range is asked for
 	entryCost   = 1.0  // an entry of a view is read
@@ -26,6 +26,9 @@ const (
 	contentCost = 4.0  // a value is read from the blocks
 	memoryCost  = 0.03 // a node is visited in a list or an index
 	buildCost   = 1.0  // a node is put into an index
+
+	// planningCost is that of trying views on a pattern, and of compiling the query once more.
+	planningCost = 150
 
 	// opaqueShare is the part of the nodes that an unknown predicate is taken to keep.
 	opaqueShare = 0.3
@@ -157,57 +160,6 @@ func firstTested(steps []*pattern.Node) int {
 		return i
 	}
 	return len(steps) - 1
-}
-
-// direct estimates the plan that a pattern has anyway. SQL selects the first step that has conditions, narrowed
-// by those and by the comparisons further down, and the evaluator goes on from there.
-func (m *model) direct(p *pattern.Pattern, as use) flow {
-	first := firstTested(p.Spine)
-	conds := p.Spine[first].Conds
-	f := flow{on: pattern.Resolve(m.tx.Dict, nil, p.Spine[:first+1]), cost: m.statement}
-	if as == lookedUp || as == measured && len(conds) == 0 {
-		return flow{f.on, 1, 3 * m.statement}
-	}
-	all := m.count(f.on)
-	search, branches := all*scanCost, 0.0
-	f.nodes = all
-	for _, c := range conds {
-		if inSQL(c) {
-			f.nodes *= m.keeps(f.on, c)
-			branches++
-		} else if c.Hint != nil {
-			f.nodes *= min(1, m.keeps(f.on, c.Hint)+m.unread(f.on, c.Hint))
-			branches++
-		}
-	}
-	driven := all
-	for i, n := range p.Spine[first:] {
-		for _, c := range n.Conds {
-			if c.Hint != nil && m.unread(m.below(f.on, p.Spine[first+1:first+i+1]...), c.Hint) < 0.5 {
-				c = c.Hint
-			} else if c.Any != nil {
-				continue
-			}
-			c.Comparisons(p.Spine[first+1:first+i+1], func(c *pattern.Compare, way []*pattern.Node) {
-				if c.Subject != "" {
-					return
-				}
-				leaves := m.below(f.on, way...)
-				hits, scan := m.count(leaves)*m.share(leaves, c), m.count(leaves)*scanCost
-				if c.Op == xdm.OpEq && c.Numbers == nil {
-					scan = hits * scanCost
-				}
-				if scan+hits*probeCost < search+driven*probeCost {
-					search, driven = scan, hits
-				}
-			})
-		}
-	}
-	if driven < all {
-		f.nodes, branches = min(f.nodes, driven), max(branches-1, 0)
-	}
-	f.cost += search + driven*branches*probeCost + f.nodes*rowCost
-	return m.navigate(m.filter(f, conds, true), p.Spine[first+1:])
 }
 
 // guard is the cost of seeing that some paths hold only numbers.

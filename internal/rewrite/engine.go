@@ -113,7 +113,7 @@ func (e *Engine) Route(ctx context.Context, tx *store.Tx, session *stored.Sessio
 	}
 	run := &Run{ctx: ctx, tx: tx, session: session, engine: e, request: request}
 	if !current {
-		if r = run.rank(); !request.Explain {
+		if r = run.rank(r == nil); !request.Explain {
 			kept.Store(r)
 		}
 	}

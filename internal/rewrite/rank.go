@@ -45,6 +45,8 @@ type ranking struct {
 	made      time.Time
 	uses      atomic.Int64
 	outdated  atomic.Bool
+	// postponed, unless it is 0, is the number of uses after which views that were not tried are worth trying.
+	postponed int64
 
 	body  syntax.Expr
 	sites []*site // those that have ways
@@ -55,8 +57,16 @@ type ranking struct {
 }
 
 func (k *ranking) current(tx *store.Tx, doc string) bool {
-	return k != nil && k.pathStamp == tx.PathStamp && k.catalogStamp == tx.CatalogStamp && (k.doc == doc || k.anyDoc && doc != "") &&
-		!k.outdated.Load() && (!k.estimated || k.uses.Add(1) < keptUses || time.Since(k.made) < keptFor)
+	if k == nil || k.pathStamp != tx.PathStamp || k.catalogStamp != tx.CatalogStamp || k.doc != doc && (!k.anyDoc || doc == "") || k.outdated.Load() {
+		return false
+	}
+	if !k.estimated {
+		return true
+	}
+	if k.postponed > 0 {
+		return k.uses.Add(1) < k.postponed
+	}
+	return k.uses.Add(1) < keptUses || time.Since(k.made) < keptFor
 }
 
 // ranker is a ranking in the making.
@@ -65,11 +75,13 @@ type ranker struct {
 	*ranking
 	views  *catalog
 	schema *schema
+	// first says that the query may never be asked again.
+	first bool
 }
 
-func (r *Run) rank() *ranking {
+func (r *Run) rank(first bool) *ranking {
 	m, doc := r.request.Module, r.request.Doc
-	k := &ranker{Run: r, views: &catalog{}, schema: r.engine.schemaOf(r.tx)}
+	k := &ranker{Run: r, views: &catalog{}, schema: r.engine.schemaOf(r.tx), first: first}
 	k.ranking = &ranking{pathStamp: r.tx.PathStamp, catalogStamp: r.tx.CatalogStamp, doc: doc, made: time.Now()}
 	if r.request.Mode != Off {
 		k.views = r.catalog()
@@ -126,6 +138,19 @@ func (k *ranker) directCost(s *site, all []*site) float64 {
 		}
 	}
 	return s.direct
+}
+
+// postpones reports whether a pattern is too cheap for views to be tried on it yet. They are once its runs have
+// cost several times what trying does, so a lookup that is asked once loses nothing.
+func (k *ranker) postpones(s *site) bool {
+	if !k.first || k.request.Mode != Auto {
+		return false
+	}
+	uses := int64(payback * planningCost / k.directCost(s, nil))
+	if uses > 0 && (k.postponed == 0 || uses < k.postponed) {
+		k.postponed = uses
+	}
+	return uses > 0
 }
 
 func (k *ranker) rankSite(s *site, all []*site) {

@@ -24,17 +24,6 @@ type site struct {
 	ways   []*way
 }
 
-// use is what a query does with a site's nodes, as far as that makes the usual plan cheaper.
-type use uint8
-
-const (
-	inFull use = iota
-	// measured: they are counted, or only the first are wanted.
-	measured
-	// lookedUp: an equality outside the pattern picks some, which the value index finds.
-	lookedUp
-)
-
 type siteFinder struct {
 	dict    *paths.Dict
 	catalog *catalog
@@ -62,7 +51,7 @@ func (f *siteFinder) expr(e syntax.Expr, outer *site, as use) {
 		s.pattern = pattern.Parse(e)
 	case *syntax.FLWOR:
 		if chain := pattern.ParseChain(e, f.apart); chain != nil {
-			s.pattern, s.around, s.use = chain.Pattern, chain.Around, loopUse(e, 0)
+			s.pattern, s.around, s.use = chain.Pattern, chain.Around, loopUse(e, 0, as)
 		}
 	}
 	if len(f.sites) >= maxSites {
@@ -77,7 +66,7 @@ func (f *siteFinder) expr(e syntax.Expr, outer *site, as use) {
 	}
 	switch {
 	case s.around != nil:
-		f.flwor(e.(*syntax.FLWOR), s, outer)
+		f.flwor(e.(*syntax.FLWOR), s, outer, as)
 	case s.same != nil && s.pattern == nil:
 		f.children(e, s, as)
 	case s.pattern == nil:
@@ -90,79 +79,27 @@ func (f *siteFinder) apart(p *pattern.Pattern) bool {
 }
 
 func (f *siteFinder) children(e syntax.Expr, outer *site, as use) {
-	first := inFull
-	switch e := e.(type) {
-	case *syntax.FLWOR:
-		f.flwor(e, outer, outer)
+	if loop, ok := e.(*syntax.FLWOR); ok {
+		f.flwor(loop, outer, outer, as)
 		return
-	case *syntax.Filter:
-		if first = max(as, measured); equates(e.Predicate, nil) {
-			first = lookedUp
-		}
-	case *syntax.Path:
-		if as == lookedUp {
-			first = lookedUp
-		}
-	case *syntax.Quantified:
-		if equates(e.Satisfies, nil) {
-			first = lookedUp
-		}
-	case *syntax.Call:
-		first = measured
 	}
+	first, others := operandUses(e, as)
 	syntax.EachChild(e, func(child syntax.Expr, _ bool) {
 		f.expr(child, outer, first)
-		first = inFull
+		first = others
 	})
 }
 
 // flwor gives the first clause's sites another outer one than the rest.
-func (f *siteFinder) flwor(e *syntax.FLWOR, first, outer *site) {
+func (f *siteFinder) flwor(e *syntax.FLWOR, first, outer *site, as use) {
 	for i, c := range e.Clauses {
 		children, _ := syntax.ClauseParts(c)
 		for _, child := range children {
-			f.expr(child, first, loopUse(e, i))
+			f.expr(child, first, loopUse(e, i, as))
 		}
 		first = outer
 	}
 	f.expr(e.Return, outer, inFull)
-}
-
-// loopUse looks for an equality between a clause's variable and what is known before that is bound.
-func loopUse(e *syntax.FLWOR, clause int) use {
-	if _, let := e.Clauses[clause].(*syntax.Let); let && equates(e, nil) {
-		return lookedUp
-	}
-	var later []*syntax.Var
-	for _, c := range e.Clauses[clause+1 : min(len(e.Clauses), clause+maxSites)] {
-		switch c := c.(type) {
-		case *syntax.For:
-			if len(pattern.Locals(c.In)) == 0 {
-				later = append(later, c.Var)
-			} else if equates(c.In, later) {
-				return lookedUp
-			}
-		case *syntax.Where:
-			if equates(c.Cond, later) {
-				return lookedUp
-			}
-		}
-	}
-	if choice, ok := e.Return.(*syntax.If); ok && equates(choice.Cond, later) {
-		return lookedUp
-	}
-	return inFull
-}
-
-// equates reports whether e holds an equality that reads none of some variables.
-func equates(e syntax.Expr, without []*syntax.Var) (found bool) {
-	syntax.Walk(e, func(e syntax.Expr) bool {
-		if b, ok := e.(*syntax.Binary); ok && (b.Op == syntax.GeneralEq || b.Op == syntax.ValueEq) {
-			found = found || !slices.ContainsFunc(pattern.Locals(b), func(v *syntax.Var) bool { return slices.Contains(without, v) })
-		}
-		return !found
-	})
-	return found
 }
 
 func (f *siteFinder) sameViews(e syntax.Expr) (same []*source) {

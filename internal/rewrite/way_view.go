@@ -20,6 +20,8 @@ func (k *ranker) patternWays(s *site) (ways []*way) {
 	query, near := s.pattern, k.views.near(s.pattern)
 	if k.request.Explain {
 		near = k.views.patterns
+	} else if near != nil && k.postpones(s) {
+		near = nil
 	}
 	empty := k.emptyWay(query)
 	if empty != nil {
