@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"testing"
 	"time"
@@ -23,7 +24,10 @@ import (
 func BenchmarkRestructuring(b *testing.B) {
 	for _, megabytes := range []int{20, 200} {
 		b.Run(fmt.Sprint(megabytes, "MB"), func(b *testing.B) {
-			r := &restructuring{file: generate(b, projects.Document(megabytes*projects.PerMegabyte)), digests: map[string]string{}}
+			r := &restructuring{file: generate(b, projects.Document(megabytes*projects.PerMegabyte)), digests: map[string]string{}, repeats: 2}
+			if megabytes < 100 { // a short run leaves a JVM cold
+				r.repeats = 4
+			}
 			info, err := os.Stat(r.file)
 			must(b, err)
 			r.title = fmt.Sprintf("%.0f MB of projects", float64(info.Size())/1e6)
@@ -37,6 +41,7 @@ func BenchmarkRestructuring(b *testing.B) {
 type restructuring struct {
 	file, title string
 	digests     map[string]string // by view
+	repeats     int               // of a peer's query, of which the best counts
 }
 
 // agree holds a view's result against those that other engines gave, and returns its digest.
@@ -129,7 +134,7 @@ func (r *restructuring) peer(b *testing.B, name string, times *regexp.Regexp, co
 	}
 }
 
-const peerHeap = "-Xmx6g"
+const peerHeap = "-Xmx5g"
 
 func (r *restructuring) baseX(b *testing.B) {
 	if _, err := exec.LookPath("basex"); err != nil {
@@ -143,7 +148,7 @@ func (r *restructuring) baseX(b *testing.B) {
 	}
 	must(b, command("-cCREATE DB projects "+r.file).Run())
 	r.peer(b, "BaseX", regexp.MustCompile(`Total Time: ([0-9.]+) ms`), func(query, results string) *exec.Cmd {
-		return command("-V", "-sindent=no", "-cOPEN projects", "-o"+results, "-q"+query, "-q"+query, "-q"+query)
+		return command(append([]string{"-V", "-sindent=no", "-cOPEN projects", "-o" + results}, slices.Repeat([]string{"-q" + query}, r.repeats)...)...)
 	})
 }
 
@@ -154,6 +159,6 @@ func (r *restructuring) saxon(b *testing.B) {
 	}
 	r.peer(b, "Saxon", regexp.MustCompile(`xecution time: (?:.*\()?([0-9.]+)ms`), func(query, results string) *exec.Cmd {
 		return exec.CommandContext(b.Context(), "java", peerHeap, "-cp", jar, "net.sf.saxon.Query", "-t", "-s:"+r.file, "-o:"+results,
-			"-repeat:3", "-qs:"+query, "!omit-xml-declaration=yes")
+			"-repeat:"+strconv.Itoa(r.repeats), "-qs:"+query, "!omit-xml-declaration=yes")
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"syscall"
@@ -51,7 +52,15 @@ type lab struct {
 type method struct {
 	rewrite.Trial
 	cached bool
+	// planned leaves the choice to the planner.
+	planned bool
 }
+
+var planner = method{cached: true, planned: true}
+
+func inMemory(t rewrite.Trial) method { return method{Trial: t, cached: true} }
+
+func only(m rewrite.Method) method { return method{Trial: rewrite.Trial{Only: m}} }
 
 var (
 	cpuTime = flag.Bool("cpu-time", false, "have BenchmarkRewriting read the process's CPU time, which suits SQLite on a busy machine")
@@ -66,13 +75,12 @@ func clock() time.Duration {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
-// inRounds returns the median time of each of some functions. They take turns, so that other work on the
-// machine slows them alike.
+// inRounds returns the median time of each of some functions. They take turns in random order, so that
+// other work on the machine, and what each leaves in the processor's caches, slows them alike.
 func inRounds(runs ...func()) (medians []time.Duration) {
 	times := make([][]time.Duration, len(runs))
-	for round, start := 0, time.Now(); round < 9 || time.Since(start) < *budget; round++ {
-		for i := range runs {
-			i = (i + round) % len(runs)
+	for round, start := 0, time.Now(); round < 15 || time.Since(start) < *budget; round++ {
+		for _, i := range rand.Perm(len(runs)) {
 			before := clock()
 			runs[i]()
 			times[i] = append(times[i], clock()-before)
@@ -98,14 +106,19 @@ func (l *lab) compare(name, query string, methods ...method) []time.Duration {
 	for i, how := range methods {
 		engine := rewrite.NewEngine(view.NewEngine(db, view.Options{}), map[bool]int64{true: 1 << 30}[how.cached])
 		request := rewrite.Request{Module: m, Memory: new(rewrite.Memory), Mode: rewrite.On, Trial: how.Trial}
+		if how.planned {
+			request.Mode = rewrite.Auto
+		}
 		runs[i] = func() {
 			tx, err := db.Begin(ctx, sqldb.Read)
 			must(b, err)
 			defer tx.Rollback()
 			session, route := stored.NewSession(ctx, tx), rewrite.Route{Program: direct, Host: new(rewrite.Run)}
-			if how.Only != "" {
-				route, err = engine.Route(ctx, tx, session, request)
-				if must(b, err); route.Program == nil {
+			if how.Only != "" || how.planned {
+				chosen, err := engine.Route(ctx, tx, session, request)
+				if must(b, err); chosen.Program != nil {
+					route = chosen
+				} else if !how.planned {
 					b.Fatalf("%s cannot answer %s", how.Only, query)
 				}
 			}
@@ -157,12 +170,12 @@ var (
 
 func (l *lab) schemaIndex(document, file string, twigs []string) {
 	l.reset(file)
-	heading(l.database+": twigs on "+document+", in ms (nodes)", "Query", "Results", "Path index", "TwigStack, all paths of a tag", "TwigStack, schema index")
+	heading(l.database+": twigs on "+document+", in ms (nodes)", "Query", "Results", "Path index", "TwigStack, all paths of a tag", "TwigStack, schema index", "Planner")
 	var rows [][]time.Duration
 	for _, line := range twigs {
 		name, query, _ := strings.Cut(line, " ")
 		rows = append(rows, l.compare(name, query, method{},
-			method{Trial: rewrite.Trial{Only: rewrite.TwigStack, NoSchema: true}}, method{Trial: rewrite.Trial{Only: rewrite.TwigStack}}))
+			method{Trial: rewrite.Trial{Only: rewrite.TwigStack, NoSchema: true}}, only(rewrite.TwigStack), planner))
 	}
 	means(rows[:len(rows)-1])
 }
@@ -194,12 +207,12 @@ var table4 = [][2]string{
 }
 
 func (l *lab) oneView() {
-	heading(l.database+": going on from one view, in ms (nodes)", "Query", "Results", "Source", "Plain view", "Indexed view")
+	heading(l.database+": going on from one view, in ms (nodes)", "Query", "Results", "Source", "Plain view", "Indexed view", "Planner")
 	var rows [][]time.Duration
 	for i, q := range table4 {
 		l.with(q[:1], func() {
 			rows = append(rows, l.compare(fmt.Sprint("Q", i+1), q[0]+q[1], method{},
-				method{Trial: rewrite.Trial{Only: rewrite.ViewScan}}, method{rewrite.Trial{Only: rewrite.TBitmap}, true}))
+				only(rewrite.ViewScan), inMemory(rewrite.Trial{Only: rewrite.TBitmap}), planner))
 		})
 	}
 	means(rows)
@@ -218,12 +231,12 @@ var covered = [][]string{
 
 func (l *lab) viewJoin() {
 	heading(l.database+": joining views whose lists are in memory, in ms (nodes)",
-		"Query", "Results", "Path index", "TwigStack", "ViewJoin, all pointers", "ViewJoin, partial")
+		"Query", "Results", "Path index", "TwigStack", "ViewJoin, all pointers", "ViewJoin, partial", "Planner")
 	var rows [][]time.Duration
 	for i, q := range covered {
 		l.with(q[1:], func() {
-			rows = append(rows, l.compare(fmt.Sprint("J", i+1), q[0], method{}, method{rewrite.Trial{Only: rewrite.ViewJoin, NoPointers: true}, true},
-				method{rewrite.Trial{Only: rewrite.ViewJoin, FullPointers: true}, true}, method{rewrite.Trial{Only: rewrite.ViewJoin}, true}))
+			rows = append(rows, l.compare(fmt.Sprint("J", i+1), q[0], method{}, inMemory(rewrite.Trial{Only: rewrite.ViewJoin, NoPointers: true}),
+				inMemory(rewrite.Trial{Only: rewrite.ViewJoin, FullPointers: true}), inMemory(rewrite.Trial{Only: rewrite.ViewJoin}), planner))
 		})
 	}
 	means(rows)
@@ -232,7 +245,7 @@ func (l *lab) viewJoin() {
 var (
 	selective = []string{
 		`//item[contains(description, "gold crown")]`, `//open_auction[initial > 400]`, `//open_auction[count(bidder) > 8][.//bold/keyword]`,
-		`//item[.//emph/keyword][mailbox/mail//bold]`,
+		`//item[.//emph/keyword][mailbox/mail//bold]`, `//person[profile/business = "Yes"][profile/@income > 95000]`,
 	}
 	wide = []string{"//person[profile]", "//item[name]", "//open_auction/bidder", "//text//keyword"}
 
@@ -240,6 +253,7 @@ var (
 		selective[0] + "/name", selective[0] + "[mailbox/mail]/location", `//open_auction[initial > 600]/current`,
 		`for $a in //open_auction where $a/initial > 400 return count($a/bidder)`, selective[2] + "/bidder/increase",
 		`//open_auction[.//bold/keyword][count(bidder) > 8]/@id`, selective[3] + "//from", "count(" + selective[3] + "[description/parlist])",
+		`//person[profile/business = "Yes"][profile/@income > 98000]/name`,
 	}
 	// For these a view could be used, but mostly should not be.
 	tempting = []string{
@@ -247,6 +261,7 @@ var (
 		"(//open_auction/bidder)[1]", "//person[profile]/name", "//open_auction/bidder/increase", `//person[profile/@income > 99000]/name`,
 		`//open_auction[@id = "open_auction3"]/bidder`, "count(//item//description//text//keyword)", `count(//open_auction/bidder[increase > 30])`,
 		`for $p in //person[profile] where $p/@id = ("person1", "person3") return $p/name`, `//open_auction[initial > 400][@id = "open_auction#"]`,
+		"exists(//person[profile])", "(//item[name])[5]/@id",
 	}
 )
 
