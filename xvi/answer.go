@@ -21,7 +21,7 @@ func (r *request) rewritten(ctx context.Context, session *stored.Session, direct
 		r.store.views.recent.add(r.module.Static.Text, &r.options)
 	}
 	chosen, err := r.store.views.rewriter.Route(ctx, r.tx, session, rewrite.Request{
-		Module: r.module, Memory: r.memory, Doc: r.options.Doc, Variables: r.variables, Mode: viewModes[r.options.Views], Explain: r.explaining,
+		Module: r.module, Doc: r.options.Doc, Variables: r.variables, Mode: viewModes[r.options.Views], Explain: r.explaining,
 	})
 	if err != nil || chosen.Program == nil {
 		direct.passed = chosen.Passed

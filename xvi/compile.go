@@ -11,7 +11,6 @@ import (
 
 	"github.com/xvid-db/xvid/internal/eval"
 	"github.com/xvid-db/xvid/internal/plan"
-	"github.com/xvid-db/xvid/internal/rewrite"
 	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/syntax"
 	"github.com/xvid-db/xvid/internal/xdm"
@@ -23,7 +22,6 @@ type compiled struct {
 	module  *syntax.Module // as it was written
 	program *eval.Program
 	catalog int64 // the stamp under which its imports were read
-	memory  *rewrite.Memory
 }
 
 func (q *compiled) current(tx *store.Tx) bool {
@@ -67,7 +65,7 @@ func (s *Store) compile(ctx context.Context, tx *store.Tx, text string, vars map
 	if err != nil {
 		return nil, err
 	}
-	q := &compiled{m, program, tx.CatalogStamp, new(rewrite.Memory)}
+	q := &compiled{m, program, tx.CatalogStamp}
 	s.programs.Set(key, q)
 	return q, nil
 }

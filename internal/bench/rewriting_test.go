@@ -105,7 +105,7 @@ func (l *lab) compare(name, query string, methods ...method) []time.Duration {
 	answers, visited, runs := make([]xdm.Sequence, len(methods)), make([]int64, len(methods)), make([]func(), len(methods))
 	for i, how := range methods {
 		engine := rewrite.NewEngine(view.NewEngine(db, view.Options{}), map[bool]int64{true: 1 << 30}[how.cached])
-		request := rewrite.Request{Module: m, Memory: new(rewrite.Memory), Mode: rewrite.On, Trial: how.Trial}
+		request := rewrite.Request{Module: m, Mode: rewrite.On, Trial: how.Trial}
 		if how.planned {
 			request.Mode = rewrite.Auto
 		}

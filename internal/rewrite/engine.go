@@ -21,6 +21,7 @@ type Engine struct {
 
 	catalog atomic.Pointer[catalog]
 	schema  atomic.Pointer[schema]
+	memory  atomic.Pointer[memory]
 }
 
 // NewEngine returns an engine that keeps up to cacheBytes of what it derives from views.
@@ -67,15 +68,10 @@ const (
 	SchemaIndex Method = "schema-index"
 )
 
-// Memory is what is remembered of one query between its runs. Its zero value is ready for use.
-type Memory struct {
-	rankings [Off + 1]atomic.Pointer[ranking]
-}
-
 // Request is a query that is about to run in a read-only transaction.
 type Request struct {
+	// Module is also how the query is known again.
 	Module    *syntax.Module
-	Memory    *Memory
 	Doc       string // the document that is the context item, or ""
 	Variables map[xdm.Name]xdm.Sequence
 	Mode      Mode
@@ -84,7 +80,7 @@ type Request struct {
 	Trial
 }
 
-// Trial overrides the planner's choices, so that methods can be compared. It goes with a Memory of its own.
+// Trial overrides the planner's choices, so that methods can be compared.
 type Trial struct {
 	// Only is the one method to consider, whatever it costs.
 	Only Method
@@ -105,16 +101,16 @@ type Route struct {
 // Route chooses a way for each site of a query.
 func (e *Engine) Route(ctx context.Context, tx *store.Tx, session *stored.Session, request Request) (route Route, err error) {
 	defer xdm.Recover(&err)
-	kept := &request.Memory.rankings[request.Mode]
-	r := kept.Load()
-	current := !request.Explain && r.current(tx, request.Doc)
+	kept, key := e.memoryOf(tx), rankingKey{request.Module, request.Mode, request.Trial}
+	r := kept.ranking(key)
+	current := !request.Explain && r.current(request.Doc)
 	if current && len(r.sites) == 0 {
 		return Route{}, nil
 	}
 	run := &Run{ctx: ctx, tx: tx, session: session, engine: e, request: request}
 	if !current {
 		if r = run.rank(r == nil); !request.Explain {
-			kept.Store(r)
+			kept.keep(key, r)
 		}
 	}
 	return r.follow(run), nil

@@ -15,7 +15,6 @@ import (
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/pattern"
 	"github.com/xvid-db/xvid/internal/plan"
-	"github.com/xvid-db/xvid/internal/store"
 	"github.com/xvid-db/xvid/internal/syntax"
 	"github.com/xvid-db/xvid/internal/xdm"
 )
@@ -36,10 +35,10 @@ type way struct {
 }
 
 // ranking is the ways that are worth taking for a query, best first, under one dictionary and one catalog.
+// It outlives its transaction, so no function of a way may refer to the ranker or the Run that made it.
 type ranking struct {
-	pathStamp, catalogStamp int64
-	doc                     string
-	anyDoc                  bool
+	doc    string
+	anyDoc bool
 	// estimated says that it rests on figures, which change.
 	estimated bool
 	made      time.Time
@@ -56,8 +55,8 @@ type ranking struct {
 	programs sync.Map // by the ways that were taken
 }
 
-func (k *ranking) current(tx *store.Tx, doc string) bool {
-	if k == nil || k.pathStamp != tx.PathStamp || k.catalogStamp != tx.CatalogStamp || k.doc != doc && (!k.anyDoc || doc == "") || k.outdated.Load() {
+func (k *ranking) current(doc string) bool {
+	if k == nil || k.doc != doc && (!k.anyDoc || doc == "") || k.outdated.Load() {
 		return false
 	}
 	if !k.estimated {
@@ -82,7 +81,7 @@ type ranker struct {
 func (r *Run) rank(first bool) *ranking {
 	m, doc := r.request.Module, r.request.Doc
 	k := &ranker{Run: r, views: &catalog{}, schema: r.engine.schemaOf(r.tx), first: first}
-	k.ranking = &ranking{pathStamp: r.tx.PathStamp, catalogStamp: r.tx.CatalogStamp, doc: doc, made: time.Now()}
+	k.ranking = &ranking{doc: doc, made: time.Now()}
 	if r.request.Mode != Off {
 		k.views = r.catalog()
 	}

@@ -95,12 +95,13 @@ func (k *ranker) sameWay(view *source, direct func() float64) *way {
 	w := &way{method: SameQuery, views: []*reading{v}, covers: math.MaxInt32}
 	_, w.cold = m.readCost(v)
 	w.cost = w.cold
+	at := k.body.Position()
 	w.expr = func() syntax.Expr {
 		o := &operator{line: v.String(), run: func(f *eval.Frame, _ documents, _ []*eval.Code) xdm.Sequence {
 			r := runOf(f)
 			return r.read(v, r.session)
 		}}
-		return o.expr(k.body.Position(), SameQuery, nil)
+		return o.expr(at, SameQuery, nil)
 	}
 	return w
 }
