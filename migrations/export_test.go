@@ -1,0 +1,6 @@
+package migrations
+
+var (
+	UpWith = up
+	Files  = files
+)
