@@ -35,6 +35,6 @@ func connect(name string) (*sql.DB, error) {
 	if strings.HasPrefix(name, "postgres://") || strings.HasPrefix(name, "postgresql://") {
 		return sql.Open("pgx", name)
 	}
-	// Readers then wait for nobody, and writers wait their turn.
-	return sql.Open("sqlite3", name+"?_journal_mode=WAL&_txlock=immediate&_busy_timeout=30000")
+	// Readers then wait for nobody, writers wait their turn, and a commit outlasts a power cut.
+	return sql.Open("sqlite3", name+"?_journal_mode=WAL&_txlock=immediate&_busy_timeout=30000&_synchronous=FULL")
 }

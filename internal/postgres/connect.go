@@ -18,8 +18,13 @@ import (
 	"github.com/xvid-db/xvid/internal/xerr"
 )
 
-// connectTimeout is how long a silent host of a URL is waited for before the next is tried.
-const connectTimeout = 10 * time.Second
+const (
+	// connectTimeout is how long a silent host of a URL is waited for before the next is tried.
+	connectTimeout = 10 * time.Second
+	// pingTimeout is the same for an idle connection. The pool would otherwise wait for as long as TCP
+	// does on a host that has vanished.
+	pingTimeout = 2 * time.Second
+)
 
 // parse reads a URL. Of several hosts it takes the first that passes role, unless the URL says otherwise.
 func parse(url string, role pgconn.ValidateConnectFunc) (*pgxpool.Config, error) {
@@ -32,6 +37,7 @@ func parse(url string, role pgconn.ValidateConnectFunc) (*pgxpool.Config, error)
 	if !strings.Contains(url, "pool_max_conns") {
 		config.MaxConns = max(config.MaxConns, 16)
 	}
+	config.PingTimeout = cmp.Or(config.PingTimeout, pingTimeout)
 	c := config.ConnConfig
 	c.RuntimeParams["client_encoding"] = "UTF8"
 	c.ConnectTimeout = cmp.Or(c.ConnectTimeout, connectTimeout)
