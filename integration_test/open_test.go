@@ -116,7 +116,7 @@ func TestTheApplicationsTablesAreLeftAlone(t *testing.T) {
 }
 
 func TestATableInTheWayStopsTheOpening(t *testing.T) {
-	testdb.Each(t, func(t *testing.T, url string) {
+	testdb.EachEmpty(t, func(t *testing.T, url string) {
 		db := openSQL(t, url)
 		if _, err := db.ExecContext(t.Context(), "CREATE TABLE elem_info (mine text)"); err != nil {
 			t.Fatal(err)

@@ -23,11 +23,17 @@ import (
 // If XVID_TEST_CITUS_URL is set, the subtest "citus" follows, with an empty store that has been distributed.
 func Each(t *testing.T, test func(t *testing.T, url string)) {
 	t.Helper()
-	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
-	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
+	EachEmpty(t, test)
 	if os.Getenv(citusVariable) != "" {
 		t.Run("citus", func(t *testing.T) { test(t, Citus(t)) })
 	}
+}
+
+// EachEmpty is Each for a test that needs a database without a store, and so cannot run on Citus.
+func EachEmpty(t *testing.T, test func(t *testing.T, url string)) {
+	t.Helper()
+	t.Run("sqlite", func(t *testing.T) { test(t, SQLite(t)) })
+	t.Run("postgres", func(t *testing.T) { test(t, Postgres(t)) })
 }
 
 // EachStore is Each with a migrated store.
