@@ -16,7 +16,7 @@ import (
 
 var (
 	firstViewSeed = flag.Uint64("view-seed", 0, "the first seed of TestViewsFollowRandomUpdates")
-	viewSeeds     = flag.Uint64("view-seeds", 8, "how many seeds TestViewsFollowRandomUpdates runs")
+	viewSeeds     = flag.Uint64("view-seeds", 10, "how many seeds TestViewsFollowRandomUpdates runs")
 )
 
 // history is a store with views, and the way there.

@@ -24,7 +24,7 @@ type comp struct {
 	// keys put a tuple into buckets of width columns, and asked chooses the buckets where the probe stands.
 	keys, asked []key
 	width       int
-	// single says that the buckets hold groups, so that two cannot be merged.
+	// single says that each bucket has groups of its own, so that two cannot be merged.
 	single bool
 }
 
@@ -111,13 +111,17 @@ func (p *planner) eachItem(c *comp) *syntax.Var {
 	return v
 }
 
+// rankName names the positional variables that only order tuples, so that gaps in them do not matter. No
+// query can write it.
+const rankName = "#rank"
+
 // loop adds a for clause.
 func (p *planner) loop(c *comp, clause *syntax.For) {
 	clause, conditions := p.splitFor(clause)
 	rank := clause.Var
 	if clause.AllowingEmpty || !p.inDocumentOrder(clause.In) {
 		if clause = new(*clause); clause.At == nil {
-			clause.At = newVar(clause.Pos, "rank")
+			clause.At = newVar(clause.Pos, rankName)
 		}
 		rank = clause.At
 	}
@@ -168,6 +172,11 @@ func (p *planner) give(c *comp, item syntax.Expr) {
 			p.add(c, where(e.Cond))
 			p.give(c, e.Then)
 			return
+		}
+	case *syntax.Filter:
+		if v := p.variable(e.Base); v != nil && !p.positional(e.Predicate) {
+			p.add(c, where(withFocus(e.Predicate, v)))
+			item = e.Base
 		}
 	case *syntax.FLWOR:
 		if !slices.ContainsFunc(e.Clauses, func(c syntax.Clause) bool { return !streams(c) }) && !mayProbe(e) {

@@ -141,7 +141,7 @@ func (p *planner) learnClauses(clauses ...syntax.Clause) {
 			}
 		case *syntax.Let:
 			p.bound[c.Var] = c.Value
-			if v := p.variable(c.Value); v != nil {
+			if v := p.variable(checkedNodes(c.Value)); v != nil {
 				p.aliases[c.Var] = v
 			}
 		case *syntax.GroupBy:

@@ -104,7 +104,7 @@ func (p *planner) distinctValues(values *comp) *comp {
 	p.eachItem(values)
 	c := p.grouped(syntax.Union, []*comp{values}, func(c *comp) []key { return []key{{viewop.Column{Kind: viewop.Grouping}, c.item}} })
 	if c != nil {
-		c.single, c.grouping.keys = true, []*syntax.Var{p.variable(c.item)}
+		c.single, c.grouping.keys = c.width > 0, []*syntax.Var{p.variable(c.item)}
 	}
 	return c
 }
@@ -125,7 +125,7 @@ func (p *planner) groupBy(tuples *comp, clause *syntax.GroupBy) (*comp, map[*syn
 	if c == nil {
 		return nil, nil
 	}
-	c.single = true
+	c.single = c.width > 0
 	for i, k := range clause.Keys {
 		p.add(c, &syntax.Let{Pos: clause.Pos, Var: k.Var, Value: &syntax.Lookup{Pos: clause.Pos, Base: c.item, Key: integer(clause.Pos, strconv.Itoa(i+1))}})
 		p.kinds[k.Var], c.grouping.keys = atomicKind(p.kindOf(k.Key, kind{}).value), append(c.grouping.keys, k.Var)

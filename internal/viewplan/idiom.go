@@ -5,6 +5,7 @@ import (
 
 	"github.com/xvid-db/xvid/internal/footprint"
 	"github.com/xvid-db/xvid/internal/syntax"
+	"github.com/xvid-db/xvid/internal/xdm"
 )
 
 // plainIdioms writes other ways to say "the first k", an order and a join as the ways that lifting knows.
@@ -17,6 +18,10 @@ func plainIdioms(e syntax.Expr) syntax.Expr {
 			return sortAsOrder(e)
 		case *syntax.Binary:
 			return eitherKey(e)
+		case *syntax.Path:
+			return positionsAmongMatches(e)
+		case *syntax.Filter:
+			return filterEachPart(e)
 		}
 		return e
 	})
@@ -110,4 +115,40 @@ func eitherKey(e *syntax.Binary) syntax.Expr {
 		}
 	}
 	return e
+}
+
+// positionsAmongMatches parts a step that joins and then counts, as in //b[@k = $k][1]. The matches become
+// a path of their own, which can be keyed, and the positions are counted among those of each parent.
+func positionsAmongMatches(e *syntax.Path) syntax.Expr {
+	step, ok := e.Right.(*syntax.Step)
+	if !ok || step.Axis != xdm.Child || !(&inliner{}).startsAtStore(e.Left) {
+		return e
+	}
+	at := slices.IndexFunc(step.Predicates, newPlanner().positional)
+	if at < 0 || !slices.ContainsFunc(step.Predicates[:at], func(e syntax.Expr) bool { return !isLocal(e) }) {
+		return e
+	}
+	joining := *step
+	joining.Predicates = step.Predicates[:at:at]
+	matches, parent := newVar(e.Pos, "matches"), newVar(e.Pos, "parent")
+	up := func() syntax.Expr { return &syntax.Step{Pos: e.Pos, Axis: xdm.Parent} }
+	kept := &syntax.Filter{Pos: e.Pos, Base: ref(matches), Predicate: &syntax.Binary{Pos: e.Pos, Op: syntax.Is, Left: up(), Right: ref(parent)}}
+	for _, predicate := range step.Predicates[at:] {
+		kept = &syntax.Filter{Pos: e.Pos, Base: kept, Predicate: predicate}
+	}
+	ofParent := flwor(kept, &syntax.Let{Pos: e.Pos, Var: parent, Value: &syntax.ContextItem{Pos: e.Pos}})
+	return flwor(join(ref(matches), up(), ofParent), &syntax.Let{Pos: e.Pos, Var: matches, Value: join(e.Left, &joining)})
+}
+
+// filterEachPart writes "(a, b)[c]" as "(a[c], b[c])", where a and b start at the store.
+func filterEachPart(e *syntax.Filter) syntax.Expr {
+	parts, ok := e.Base.(*syntax.Sequence)
+	if !ok || !slices.ContainsFunc(parts.Items, (&inliner{}).startsAtStore) || isLocal(e.Predicate) || newPlanner().positional(e.Predicate) {
+		return e
+	}
+	filtered := &syntax.Sequence{Pos: parts.Pos}
+	for _, part := range parts.Items {
+		filtered.Items = append(filtered.Items, &syntax.Filter{Pos: e.Pos, Base: part, Predicate: syntax.Clone(e.Predicate, nil)})
+	}
+	return filtered
 }

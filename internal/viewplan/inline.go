@@ -104,7 +104,40 @@ func satisfies(e syntax.Expr, t *syntax.SequenceType) bool {
 	k, test := newPlanner().kindOf(e, kind{}), t.Item.Node
 	anyNode, anyElement := test == syntax.KindTest{}, test == syntax.KindTest{Test: xdm.NodeTest{Kind: xdm.ElementNode}}
 	return t.Occurs == syntax.ZeroOrMore &&
-		(t.Item.Kind == syntax.AnyItemType || t.Item.Kind == syntax.NodeType && (anyNode && k.nodes || anyElement && k.elements))
+		(t.Item.Kind == syntax.AnyItemType || t.Item.Kind == syntax.NodeType && (anyNode && k.nodes || anyElement && k.elements || endsIn(e, test)))
+}
+
+// endsIn reports whether the items of e come from a step with a test.
+func endsIn(e syntax.Expr, test syntax.KindTest) bool {
+	switch e := e.(type) {
+	case *syntax.Step:
+		return e.KindTest == test
+	case *syntax.Path:
+		return endsIn(e.Right, test)
+	case *syntax.Filter:
+		return endsIn(e.Base, test)
+	case *syntax.FLWOR:
+		r, _ := e.Return.(*syntax.VarRef)
+		for _, c := range e.Clauses {
+			if loop, ok := c.(*syntax.For); ok && r != nil && loop.Var == r.Var {
+				return endsIn(loop.In, test)
+			}
+		}
+		return endsIn(e.Return, test)
+	}
+	return false
+}
+
+// checkedNodes returns what e gives, if e only checks that those are nodes of some type. Otherwise it returns e.
+func checkedNodes(e syntax.Expr) syntax.Expr {
+	if c, ok := e.(*syntax.DynamicCall); ok && len(c.Args) == 1 && c.Args[0] != nil {
+		if f, ok := c.Func.(*syntax.InlineFunction); ok && len(f.Params) == 1 && f.Params[0].Type == nil && f.Result != nil && f.Result.Item.Kind == syntax.NodeType {
+			if r, ok := f.Body.(*syntax.VarRef); ok && r.Var == f.Params[0] {
+				return c.Args[0]
+			}
+		}
+	}
+	return e
 }
 
 func matched(e syntax.Expr, t *syntax.SequenceType) syntax.Expr {
@@ -137,6 +170,8 @@ func (n *inliner) startsAtStore(e syntax.Expr) bool {
 		return n.startsAtStore(e.Base)
 	case *syntax.Binary:
 		return e.Op >= syntax.Union && n.startsAtStore(e.Left) && n.startsAtStore(e.Right)
+	case *syntax.Sequence:
+		return len(e.Items) > 0 && !slices.ContainsFunc(e.Items, func(e syntax.Expr) bool { return !n.startsAtStore(e) })
 	case *syntax.FLWOR:
 		first, ok := e.Clauses[0].(*syntax.For)
 		return ok && n.startsAtStore(first.In)

@@ -1,8 +1,6 @@
 package viewplan
 
 import (
-	"slices"
-
 	"github.com/xvid-db/xvid/internal/entry"
 	"github.com/xvid-db/xvid/internal/footprint"
 	"github.com/xvid-db/xvid/internal/syntax"
@@ -65,43 +63,53 @@ func (p *planner) extractKeys(c *comp) {
 // existential writes a search for a node that equals something outside, "a/b[c = $x]" or "some $b in a/b
 // satisfies $b/c = $x", as the comparison of all those nodes. It returns any other condition as it is.
 func existential(cond syntax.Expr) syntax.Expr {
+	loop, tests := search(cond)
+	clauses, open := []syntax.Clause{loop}, []syntax.Expr(nil)
+	for _, test := range tests {
+		if (varSet{loop.Var: true}).closes(test) && !mayProbe(test) {
+			clauses = append(clauses, where(test))
+		} else {
+			open = append(open, test)
+		}
+	}
+	if len(open) != 1 {
+		return cond
+	}
+	b, ok := existential(open[0]).(*syntax.Binary)
+	if !ok || b.Op != syntax.GeneralEq {
+		return cond
+	}
+	all := *b
+	if countUses(b.Left, loop.Var) == 0 {
+		all.Left, all.Right = b.Right, b.Left
+	}
+	if countUses(all.Right, loop.Var) > 0 {
+		return cond
+	}
+	all.Left = flwor(all.Left, clauses...)
+	return &all
+}
+
+// search returns the loop of a condition which holds when some item passes all of some tests, and those tests.
+func search(cond syntax.Expr) (loop *syntax.For, tests []syntax.Expr) {
 	if name, args := builtin(cond); name == "exists" {
 		if _, isPath := args[0].(*syntax.Path); isPath {
 			cond = args[0]
 		}
 	}
-	var v *syntax.Var
-	var in, test syntax.Expr
 	switch e := cond.(type) {
 	case *syntax.Quantified:
-		if e.Every {
-			return cond
+		if !e.Every {
+			return &syntax.For{Pos: e.Pos, Var: e.Var, In: e.In}, conjuncts(e.Satisfies)
 		}
-		v, in, test = e.Var, e.In, existential(e.Satisfies)
 	case *syntax.Path:
-		step, ok := e.Right.(*syntax.Step)
-		if !ok || len(step.Predicates) == 0 || countsFocus(step.Predicates[len(step.Predicates)-1]) {
-			return cond
+		in, predicates := newPlanner().splitPredicates(e)
+		loop = &syntax.For{Pos: e.Pos, Var: newVar(e.Pos, "node"), In: in}
+		for _, predicate := range predicates {
+			tests = append(tests, conjuncts(withFocus(predicate, loop.Var))...)
 		}
-		shorter, last := *step, len(step.Predicates)-1
-		shorter.Predicates, v = step.Predicates[:last], newVar(e.Pos, "node")
-		in, test = join(e.Left, &shorter), existential(withFocus(step.Predicates[last], v))
-	default:
-		return cond
 	}
-	b, ok := test.(*syntax.Binary)
-	if !ok || b.Op != syntax.GeneralEq {
-		return cond
-	}
-	all := *b
-	if countUses(b.Left, v) == 0 {
-		all.Left, all.Right = b.Right, b.Left
-	}
-	if countUses(all.Right, v) > 0 {
-		return cond
-	}
-	all.Left = flwor(all.Left, &syntax.For{Pos: v.Pos, Var: v, In: in})
-	return &all
+	return loop, tests
 }
 
 // closed reports whether a comprehension depends on nothing but the store.
@@ -114,56 +122,4 @@ func closed(c *comp) bool {
 		exprs = append(exprs, k.Key)
 	}
 	return varSet{}.closes(flwor(&syntax.Sequence{Items: exprs}, c.clauses...))
-}
-
-// narrow takes, from the clauses after a for clause, the conditions that its relation can apply: those on
-// its variable alone, and the equalities with what is bound before it. It returns them and the clauses
-// that are left.
-func (p *planner) narrow(v *syntax.Var, later []syntax.Clause) (taken, left []syntax.Clause) {
-	own, after := varSet{v: true}, boundBy(later)
-	derived, derivation := varSet{v: true}, []syntax.Clause(nil)
-	for i, clause := range later {
-		children, vars := syntax.ClauseParts(clause)
-		switch clause := clause.(type) {
-		case *syntax.Where:
-			for _, cond := range conjuncts(clause.Cond) {
-				mentions, foreign := own.sides(cond)
-				if early, _ := after.sides(cond); !early && mentions && (!foreign || p.equality(existential(cond), own) != nil) {
-					taken = append(taken, where(cond))
-					continue
-				}
-				// An equality on something below the variable still tells which of its values can match.
-				if q := p.equality(cond, derived); q != nil {
-					if early, _ := after.sides(q.outer); !early {
-						values := flwor(q.inner, needed(derivation, q.inner)...)
-						taken = append(taken, where(&syntax.Binary{Pos: cond.Position(), Op: syntax.GeneralEq, Left: values, Right: q.outer}))
-					}
-				}
-				left = append(left, where(cond))
-			}
-			continue
-		case *syntax.For, *syntax.Let:
-			if derived.closes(children[0]) {
-				for _, bound := range vars {
-					derived[bound] = true
-				}
-				derivation = append(derivation, clause)
-			}
-		case *syntax.OrderBy:
-		default:
-			return taken, append(left, later[i:]...)
-		}
-		left = append(left, clause)
-	}
-	return taken, left
-}
-
-// needed returns those of some clauses that bind what e reads, directly or not.
-func needed(clauses []syntax.Clause, e syntax.Expr) (kept []syntax.Clause) {
-	for _, c := range slices.Backward(clauses) {
-		if reads, _ := boundBy([]syntax.Clause{c}).sides(flwor(e, kept...)); reads {
-			kept = slices.Insert(kept, 0, c)
-		}
-	}
-	return kept
 }

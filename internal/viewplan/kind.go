@@ -82,6 +82,12 @@ func (p *planner) kindOf(e syntax.Expr, focus kind) kind {
 		return p.kindOfCall(e, focus)
 	case *syntax.Extension:
 		return p.kindOfExtension(e)
+	case *syntax.DynamicCall:
+		if nodes := checkedNodes(e); nodes != e {
+			k := plainKind(e)
+			k.stored = p.kindOf(nodes, focus).stored
+			return k
+		}
 	}
 	return plainKind(e)
 }

@@ -238,17 +238,35 @@ func (p *planner) liftClauses(clauses []syntax.Clause, at *site) (out []syntax.C
 			out = append(out, where(p.liftTest(clause.Cond, at)))
 			continue
 		case *syntax.For:
-			if !mayProbe(clause.In) || clause.At != nil || clause.AllowingEmpty {
+			if !mayProbe(clause.In) || clause.At != nil && clause.At.Name.Local != rankName || clause.AllowingEmpty {
 				break
 			}
 			loop, conditions := p.splitFor(clause)
 			taken, left := p.narrow(loop.Var, append(conditions, clauses[1:]...))
-			if probe := p.probe(flwor(ref(loop.Var), append([]syntax.Clause{loop}, taken...)...), at, viewop.All); probe != nil {
-				out, clauses = append(out, &syntax.For{Pos: loop.Pos, Var: loop.Var, In: probe}), append([]syntax.Clause{clause}, left...)
+			if probe := p.probeLoop(loop, taken, at); probe != nil {
+				out, clauses = append(out, &syntax.For{Pos: loop.Pos, Var: loop.Var, At: loop.At, In: probe}), append([]syntax.Clause{clause}, left...)
 				continue
 			}
 		}
 		out = append(out, syntax.MapClause(clauses[0], func(e syntax.Expr) syntax.Expr { return p.lift(e, at) }))
 	}
 	return out
+}
+
+// probeLoop returns what gives the bindings of a loop that meet some conditions, or nil. Each part of a
+// sequence gets a relation of its own.
+func (p *planner) probeLoop(loop *syntax.For, conditions []syntax.Clause, at *site) syntax.Expr {
+	over := func(in syntax.Expr) *syntax.FLWOR {
+		first := &syntax.For{Pos: loop.Pos, Var: loop.Var, In: in}
+		return &syntax.FLWOR{Pos: loop.Pos, Clauses: append([]syntax.Clause{first}, conditions...), Return: ref(loop.Var)}
+	}
+	parts, ok := loop.In.(*syntax.Sequence)
+	if !ok {
+		return p.probe(over(loop.In), at, viewop.All)
+	}
+	lifted := &syntax.Sequence{Pos: parts.Pos}
+	for _, part := range parts.Items {
+		lifted.Items = append(lifted.Items, p.lift(p.rename(over(part), nil), at))
+	}
+	return lifted
 }

@@ -106,7 +106,7 @@ func (p *planner) relation(c *comp, content viewop.Content) *viewop.Relation {
 	}
 	clauses = p.liftClauses(clauses, at)
 	at.owner = owner
-	clauses = append(clauses, p.liftClauses(c.clauses[rest:], at)...)
+	clauses = append(clauses, p.liftClauses(p.tiedFirst(c.clauses[rest:]), at)...)
 
 	emit := &viewop.Emit{Content: content}
 	operands := []syntax.Expr{ref(owner), p.lift(c.item, at)}

@@ -62,8 +62,9 @@ func (p *planner) scoped(base syntax.Expr, steps []syntax.Expr, owner bool) synt
 				base = &syntax.Filter{Pos: step.Pos, Base: base, Predicate: predicate}
 			}
 			continue
-		case step.Axis == xdm.Child || step.Axis == xdm.Attribute:
-			// The step is taken again, unscoped, from the parents of the nodes in the scope.
+		case (step.Axis == xdm.Child || step.Axis == xdm.Attribute) && i > 0 && !hasRows(steps[i-1].(*syntax.Step)):
+			// No index lists the nodes that the step starts from. It is taken again, unscoped, from the
+			// parents of the nodes in the scope.
 			pending = append(pending, xdm.Step{Axis: step.Axis, Test: step.Test})
 			flush(false)
 			base = join(base, &syntax.Step{Pos: step.Pos, Axis: xdm.Parent})
