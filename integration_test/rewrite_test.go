@@ -186,6 +186,7 @@ func TestAdvice(t *testing.T) {
 		f.loadStock()
 		workload := []string{
 			goldItems + "/name", goldItems + "/@price", goldItems + "[@price > 100]/note", silverItems, `//item[@id = "i5"]`, "count(//item)",
+			`//item[@id = "i6"]/name`,
 		}
 		advice, err := f.store.Advise(f.Context(), workload, 0)
 		f.must(err)

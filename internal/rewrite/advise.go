@@ -142,8 +142,9 @@ func (a *adviser) demands(number int, job Job, views *catalog) (demands []*deman
 		for _, w := range s.ways {
 			d.cost, taken[s] = min(d.cost, w.cold), w
 		}
-		const wellServed = 0.25
-		if s.pattern != nil && d.cost > wellServed*s.direct {
+		// Reading a view takes statements too, so a lookup of a few is as fast without one.
+		const wellServed, lookupStatements = 0.25, 8
+		if s.pattern != nil && d.cost > max(wellServed*s.direct, lookupStatements*a.model(s.pattern.Source).statement) {
 			demands, taken[s] = append(demands, d), &way{}
 		}
 	}
