@@ -1,6 +1,7 @@
 package rewrite
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/xvid-db/xvid/internal/paths"
@@ -44,27 +45,27 @@ func (m *model) selected(on []*paths.Path, spine []*pattern.Node, d driver) flow
 	}
 	var passed, left []*pattern.Cond
 	for _, c := range spine[0].Conds {
-		tested, keeps := c, m.keeps(f.on, c)
-		if c.Hint != nil {
-			tested, keeps = c.Hint, min(1, m.keeps(f.on, c.Hint)+m.unread(f.on, c.Hint))
-		}
+		tested := cmp.Or(c.Hint, c)
 		probed := m.leaves(f.on, tested)
-		switch {
-		case c == d.cond:
-		case !inSQL(tested) || probed > maxProbed:
+		if c != d.cond && (!inSQL(tested) || probed > maxProbed) {
 			left = append(left, c)
 			continue
-		case probed > 0:
-			// A probe ends at the first path that has a node. From a hit, the step's own node is found first.
-			f.cost += f.nodes * (probeCost + (probed-1)*(1-keeps/2)*pathCost)
-			if d.cond != nil {
-				f.cost += f.nodes * probeCost
-			}
-			fallthrough
-		default:
-			f.nodes *= keeps
 		}
-		passed = append(passed, c)
+		// For a single node, going through a sample would take longer than the probe.
+		if passed = append(passed, c); c == d.cond || f.nodes <= 1 {
+			continue
+		}
+		keeps := m.keeps(f.on, tested)
+		if c.Hint != nil {
+			keeps = min(1, keeps+m.unread(f.on, tested))
+		}
+		if probed > 0 { // a probe ends at the first path that has a node
+			f.cost += f.nodes * (probeCost + (probed-1)*(1-keeps/2)*pathCost)
+		}
+		if d.cond != nil { // from a hit, the step's own node is found first
+			f.cost += f.nodes * probeCost
+		}
+		f.nodes *= keeps
 	}
 	f.cost += f.nodes * rowCost
 	return m.navigate(m.filter(m.filter(f, passed, true), left, false), spine[1:])
@@ -79,6 +80,8 @@ type driver struct {
 
 // driver chooses as package xquery2sql does, by the kind of comparison and then its place, however many nodes pass.
 func (m *model) driver(on []*paths.Path, spine []*pattern.Node) (best driver) {
+	var compare *pattern.Compare
+	var leaves []*paths.Path
 	for i, n := range spine {
 		for _, cond := range n.Conds {
 			tested := cond
@@ -88,17 +91,18 @@ func (m *model) driver(on []*paths.Path, spine []*pattern.Node) (best driver) {
 				continue
 			}
 			tested.Comparisons(spine[1:i+1], func(c *pattern.Compare, way []*pattern.Node) {
-				rank := driverRank(c, len(way))
-				if rank <= best.rank {
-					return
-				}
-				leaves := m.below(on, way...)
-				best = driver{cond, rank, m.count(leaves) * m.share(leaves, c), m.count(leaves) * scanCost}
-				if rank == byValueIndex {
-					best.cost = best.hits * scanCost
+				if rank := driverRank(c, len(way)); rank > best.rank {
+					best.cond, best.rank, compare, leaves = cond, rank, c, m.below(on, way...)
 				}
 			})
 		}
+	}
+	if compare != nil {
+		scanned := m.count(leaves)
+		if best.hits = scanned * m.share(leaves, compare); best.rank == byValueIndex {
+			scanned = best.hits
+		}
+		best.cost = scanned * scanCost
 	}
 	return best
 }
