@@ -36,7 +36,12 @@ func (x *Index) collect(dst []Entry, s sqldb.Statement) ([]Entry, error) {
 	return dst, err
 }
 
-const columns = "SELECT e.bucket, e.sort, e.owner, e.payload FROM "
+const (
+	columns = "SELECT e.bucket, e.sort, e.owner, e.payload FROM "
+	// Each of these conditions fits one index alone.
+	byOwner  = "e.vid + 0 = ? AND e.rel + 0 = ?"
+	byBucket = "e.vid = ? AND e.rel = ? AND e.bucket = l.bucket"
+)
 
 // Range is the owners from Lo up to Hi, without Hi.
 type Range struct{ Lo, Hi string }
@@ -50,7 +55,7 @@ func Subtree(node string) Range { return Range{node, node + "\xff"} }
 // Owned returns, sorted, the entries of a relation whose owners lie in ranges that do not overlap.
 func (x *Index) Owned(rel int, ranges []Range) (entries []Entry, err error) {
 	if len(ranges) == 1 {
-		entries, err = x.collect(nil, sqldb.SQL(columns+"xvid_entry e WHERE e.vid = ? AND e.rel = ? AND e.owner >= ? AND e.owner < ?",
+		entries, err = x.collect(nil, sqldb.SQL(columns+"xvid_entry e WHERE "+byOwner+" AND e.owner >= ? AND e.owner < ?",
 			x.Vid, int64(rel), sqldb.Blob(ranges[0].Lo), sqldb.Blob(ranges[0].Hi)))
 		return Sort(entries), err
 	}
@@ -58,12 +63,12 @@ func (x *Index) Owned(rel int, ranges []Range) (entries []Entry, err error) {
 	for _, r := range ranges {
 		list.String(r.Lo).String(r.Hi)
 	}
-	return x.listed(list, "e.owner >= l.lo AND e.owner < l.hi", rel)
+	return x.listed(list, byOwner+" AND e.owner >= l.lo AND e.owner < l.hi", rel)
 }
 
 func (x *Index) listed(list *sqldb.List, condition string, rel int, args ...any) (entries []Entry, err error) {
 	err = list.Chunks(func(part *sqldb.List) error {
-		text := columns + "{list} CROSS JOIN xvid_entry e WHERE e.vid = ? AND e.rel = ? AND " + condition
+		text := columns + "{list} CROSS JOIN " + x.Tx.Dialect.Nested("xvid_entry", "e", condition)
 		entries, err = x.collect(entries, sqldb.WithList(x.Tx.Dialect, text, part, append([]any{x.Vid, int64(rel)}, args...)...))
 		return err
 	})
@@ -80,12 +85,12 @@ func bucketList(buckets []string) *sqldb.List {
 
 // Buckets returns, sorted, all the entries of some buckets.
 func (x *Index) Buckets(rel int, buckets []string) ([]Entry, error) {
-	return x.listed(bucketList(buckets), "e.bucket = l.bucket", rel)
+	return x.listed(bucketList(buckets), byBucket, rel)
 }
 
 // Firsts returns, sorted, the first entry of each of some buckets that has one.
 func (x *Index) Firsts(rel int, buckets []string) ([]Entry, error) {
-	entries, err := x.listed(bucketList(buckets), `e.bucket = l.bucket AND e.sort = (SELECT f.sort FROM xvid_entry f
+	entries, err := x.listed(bucketList(buckets), byBucket+` AND e.sort = (SELECT f.sort FROM xvid_entry f
 		WHERE f.vid = ? AND f.rel = ? AND f.bucket = l.bucket ORDER BY f.sort LIMIT 1)`, rel, x.Vid, int64(rel))
 	for i := 0; i < len(entries) && err == nil; i++ {
 		if entries[i].isLong() {

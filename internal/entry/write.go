@@ -30,20 +30,11 @@ func (x *Index) remove(rel int, entries []Entry) error {
 		e := &entries[i]
 		x.Entries, x.Bytes = x.Entries-1, x.Bytes-e.Size()
 	}
-	if len(entries) == 1 {
-		return x.Tx.Exec(x.Ctx, sqldb.SQL("DELETE FROM xvid_entry WHERE vid = ? AND rel = ? AND bucket = ? AND sort = ?",
-			x.Vid, int64(rel), sqldb.Blob(entries[0].Bucket), sqldb.Blob(rowKey(entries[0].Sort))))
-	}
 	keys := sqldb.NewList("vid bigint", "rel int", "bucket blob", "sort blob")
 	for i := range entries {
 		keys.Int(x.Vid).Int(int64(rel)).String(entries[i].Bucket).String(rowKey(entries[i].Sort))
 	}
-	return x.deleteListed("xvid_entry", keys)
-}
-
-func (x *Index) deleteListed(table string, keys *sqldb.List) error {
-	text := "DELETE FROM " + table + " WHERE (" + keys.Names() + ") IN (SELECT " + keys.Names() + " FROM {list})"
-	return keys.Chunks(func(part *sqldb.List) error { return x.Tx.Exec(x.Ctx, sqldb.WithList(x.Tx.Dialect, text, part)) })
+	return sqldb.DeleteKeyed(x.Ctx, x.Tx.Dialect, x.Tx, "xvid_entry", keys)
 }
 
 // Clear removes every entry and total.
@@ -75,9 +66,9 @@ func (x *Index) Totals(rel int, buckets []string) (map[string]Total, error) {
 	if len(buckets) == 1 {
 		return totals, x.query(sqldb.SQL(head+"xvid_total t WHERE t.vid = ? AND t.rel = ? AND t.bucket = ?", x.Vid, int64(rel), sqldb.Blob(buckets[0])), each)
 	}
+	text := head + "{list} CROSS JOIN " + x.Tx.Dialect.Nested("xvid_total", "t", "t.vid = ? AND t.rel = ? AND t.bucket = l.bucket")
 	return totals, bucketList(buckets).Chunks(func(part *sqldb.List) error {
-		return x.query(sqldb.WithList(x.Tx.Dialect, head+"{list} CROSS JOIN xvid_total t WHERE t.vid = ? AND t.rel = ? AND t.bucket = l.bucket",
-			part, x.Vid, int64(rel)), each)
+		return x.query(sqldb.WithList(x.Tx.Dialect, text, part, x.Vid, int64(rel)), each)
 	})
 }
 
@@ -95,10 +86,10 @@ func (x *Index) AllTotals(rel, limit int) (map[string]Total, bool, error) {
 // AddTotals adds each N to its bucket's, and replaces the Tally.
 func (x *Index) AddTotals(rel int, changes map[string]Total) error {
 	rows := sqldb.NewList("vid bigint", "rel int", "bucket blob", "n bigint", "tally blob")
-	var shrunk []string
+	emptied := sqldb.NewList("vid bigint", "rel int", "bucket blob", "n bigint")
 	for bucket, t := range changes {
 		if rows.Int(x.Vid).Int(int64(rel)).String(bucket).Int(t.N).String(t.Tally); t.N < 0 {
-			shrunk = append(shrunk, bucket)
+			emptied.Int(x.Vid).Int(int64(rel)).String(bucket).Int(0)
 		}
 	}
 	err := sqldb.InsertFromList(x.Ctx, x.Tx.Dialect, x.Tx, "xvid_total", rows,
@@ -106,8 +97,5 @@ func (x *Index) AddTotals(rel int, changes map[string]Total) error {
 	if err != nil {
 		return err
 	}
-	return bucketList(shrunk).Chunks(func(part *sqldb.List) error {
-		return x.Tx.Exec(x.Ctx, sqldb.WithList(x.Tx.Dialect,
-			"DELETE FROM xvid_total WHERE bucket IN (SELECT l.bucket FROM {list}) AND vid = ? AND rel = ? AND n = 0", part, x.Vid, int64(rel)))
-	})
+	return sqldb.DeleteKeyed(x.Ctx, x.Tx.Dialect, x.Tx, "xvid_total", emptied)
 }

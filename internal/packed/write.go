@@ -115,16 +115,12 @@ func (m *Map) Flush() {
 	if m.tx == nil {
 		return
 	}
-	// With the whole key in the list, no plan can start from all the rows of the view.
-	const remove = "DELETE FROM xvid_entry WHERE (vid, rel, bucket, sort) IN (SELECT vid, rel, bucket, sort FROM {list})"
 	stale := sqldb.NewList("vid bigint", "rel int", "bucket blob", "sort blob")
 	for _, fence := range m.stale {
 		stale.Int(m.vid).Int(0).String("").String(fence)
 	}
 	m.stale = nil
-	check(stale.Chunks(func(part *sqldb.List) error {
-		return m.tx.Exec(m.ctx, sqldb.WithList(m.tx.Dialect, remove, part))
-	}))
+	check(sqldb.DeleteKeyed(m.ctx, m.tx.Dialect, m.tx, "xvid_entry", stale))
 	var changed []slot
 	for _, b := range m.blocks {
 		if isAll := b.lo == "" && b.hi == end; !b.stored && (len(b.starts) > 0 || !isAll) {

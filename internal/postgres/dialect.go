@@ -113,6 +113,20 @@ func array(c *sqldb.Column) any {
 	}
 }
 
+// Nested implements sqldb.Dialect. OFFSET keeps the subquery from being merged into the join.
+func (Dialect) Nested(table, alias, condition string) string {
+	return "LATERAL (SELECT " + alias + ".ctid AS place, " + alias + ".* FROM " + table + " " + alias + " WHERE " + condition + " OFFSET 0) " + alias
+}
+
+// Keyed implements sqldb.Dialect.
+func (d Dialect) Keyed(table string, keys *sqldb.List) sqldb.Statement {
+	equal := make([]string, len(keys.Columns))
+	for i := range keys.Columns {
+		equal[i] = "k." + keys.Columns[i].Name + " = l." + keys.Columns[i].Name
+	}
+	return sqldb.WithList(d, "ctid = ANY (ARRAY(SELECT k.place FROM {list} CROSS JOIN "+d.Nested(table, "k", strings.Join(equal, " AND "))+"))", keys)
+}
+
 // Concat implements sqldb.Dialect.
 func (Dialect) Concat(parts ...string) string { return "(" + strings.Join(parts, " || ") + ")" }
 

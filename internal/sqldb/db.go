@@ -103,6 +103,11 @@ type Dialect interface {
 	Rebind(sql string) string
 	// List returns a FROM item with the list's rows, of which there are 1 to MaxList. It may add rows of NULLs.
 	List(alias string, rows *List) Statement
+	// Nested returns what follows CROSS JOIN so that a table, under an alias, is searched once for each row
+	// before it, whatever the database estimates. Keyed returns the condition that finds in that way the
+	// rows which have a list's values in its columns. Neither is for the tables of nodes.
+	Nested(table, alias, condition string) string
+	Keyed(table string, keys *List) Statement
 	// Concat joins binary expressions, Bytes is a binary literal, and Pack is the aggregate that joins a
 	// binary expression over all rows with a byte 0x00 between them, in no promised order.
 	Concat(parts ...string) string

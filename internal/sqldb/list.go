@@ -250,3 +250,14 @@ func Merge(lists []*List) *List {
 	}
 	return merged
 }
+
+// DeleteKeyed deletes the rows that have one of the keys, as Dialect.Keyed finds them.
+func DeleteKeyed(ctx context.Context, d Dialect, tx Tx, table string, keys *List) error {
+	if keys.Len() == 1 {
+		return ExecByKey(ctx, d, tx, SQL("DELETE FROM "+table), keys)
+	}
+	return keys.Chunks(func(part *List) error {
+		keyed := d.Keyed(table, part)
+		return tx.Exec(ctx, Statement{"DELETE FROM " + table + " WHERE " + keyed.SQL, keyed.Args})
+	})
+}

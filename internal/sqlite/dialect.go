@@ -57,6 +57,14 @@ func values(rows, width int) string {
 	return "VALUES " + row + strings.Repeat(","+row, rows-1)
 }
 
+func (dialect) Nested(table, alias, condition string) string {
+	return table + " " + alias + " ON " + condition
+}
+
+func (d dialect) Keyed(_ string, keys *sqldb.List) sqldb.Statement {
+	return sqldb.WithList(d, "("+keys.Names()+") IN (SELECT "+keys.Names()+" FROM {list})", keys)
+}
+
 // Concat casts because || makes text, which sorts before every blob.
 func (dialect) Concat(parts ...string) string {
 	return "CAST(" + strings.Join(parts, " || ") + " AS BLOB)"

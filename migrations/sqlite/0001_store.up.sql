@@ -81,7 +81,8 @@ CREATE TABLE xvid_entry (
     payload BLOB NOT NULL,
     PRIMARY KEY (vid, rel, bucket, sort)
 ) WITHOUT ROWID;
-CREATE INDEX xvid_entry_owner ON xvid_entry (vid, rel, owner);
+-- The sums leave each statement one index that fits, so that no statistics can lead to the other.
+CREATE INDEX xvid_entry_owner ON xvid_entry ((vid + 0), (rel + 0), owner);
 
 CREATE TABLE xvid_total (
     vid    INTEGER NOT NULL,

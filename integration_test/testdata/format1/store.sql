@@ -641,23 +641,23 @@ INSERT INTO public.elem_path VALUES
 --
 
 INSERT INTO public.xvid_change VALUES
-	(1, 1, 0, 9158297322734678288, '\x'),
-	(2, 1, 0, 1938094456192770702, '\x'),
-	(3, 1, 0, 744962417625511410, '\x'),
-	(4, 1, 0, 2837233238964348071, '\x'),
-	(5, 1, 0, 6721803382857396882, '\x'),
-	(6, 1, 0, 977141151049122840, '\x'),
-	(7, 1, 0, 1938349151704470910, '\x'),
-	(8, 1, 0, 2341239149362194753, '\x'),
-	(1, 2, 9158297322734678288, 561155699726463431, '\x810007010123212221000402026334026334'),
-	(2, 2, 1938094456192770702, 5013183585922900584, '\x81000dfdfdfb7bd5ff01012321222100060204343130300434313030'),
-	(3, 2, 744962417625511410, 1010819978314699667, '\x810504014c410007010123212221000402026334026334'),
-	(4, 2, 2837233238964348071, 1850995336604223443, '\x82000502014c41000a02084c41203135323030084c41203135323030'),
-	(7, 2, 1938349151704470910, 7858429488135819738, '\x820000090540e1490000000000053335343030'),
-	(2, 3, 5013183585922900584, 8547647732297826765, '\x00000cfdfdfb7bb6ff0101232123000000'),
-	(3, 3, 1010819978314699667, 2933712042417156681, '\x000504014c4100060101232123000000'),
-	(4, 3, 1850995336604223443, 8093439736287772496, '\x82000502014c41000902074c412038303030074c412038303030'),
-	(7, 3, 7858429488135819738, 6181697085157656353, '\x820000090540d4820000000000053231303030');
+	(1, 1, 0, 24271169233611346, '\x'),
+	(2, 1, 0, 5153414753111539014, '\x'),
+	(3, 1, 0, 6517968901817658219, '\x'),
+	(4, 1, 0, 3002701812658595243, '\x'),
+	(5, 1, 0, 8244740377703191910, '\x'),
+	(6, 1, 0, 5830820673166502081, '\x'),
+	(7, 1, 0, 186299190723130891, '\x'),
+	(8, 1, 0, 3479465327783131230, '\x'),
+	(1, 2, 24271169233611346, 1285908969566977622, '\x810007010123212221000402026334026334'),
+	(2, 2, 5153414753111539014, 6037982220639596129, '\x81000dfdfdfb7bd5ff01012321222100060204343130300434313030'),
+	(3, 2, 6517968901817658219, 7219649397793426218, '\x810504014c410007010123212221000402026334026334'),
+	(4, 2, 3002701812658595243, 7807645066038355655, '\x82000502014c41000a02084c41203135323030084c41203135323030'),
+	(7, 2, 186299190723130891, 8640164524467514537, '\x820000090540e1490000000000053335343030'),
+	(2, 3, 6037982220639596129, 6355436011922784615, '\x00000cfdfdfb7bb6ff0101232123000000'),
+	(3, 3, 7219649397793426218, 6772933638398486036, '\x000504014c4100060101232123000000'),
+	(4, 3, 7807645066038355655, 3120435074589488427, '\x82000502014c41000902074c412038303030074c412038303030'),
+	(7, 3, 8640164524467514537, 5624824739413757860, '\x820000090540d4820000000000053231303030');
 
 
 --
@@ -665,9 +665,9 @@ INSERT INTO public.xvid_change VALUES
 --
 
 INSERT INTO public.xvid_doc VALUES
-	(3, 'books/log.xml', 4856042848006517543, 1798135529423, '<!DOCTYPE log [<!ATTLIST sale car ID #IMPLIED>]>', '\x21'),
-	(4, 'books/staff.xml', 483606657682298885, 1798135529440, '', '\x'),
-	(1, 'market.xml', 1326385313557981730, 1798135529597, '', '\x');
+	(3, 'books/log.xml', 6832358437838400310, 1798137847203, '<!DOCTYPE log [<!ATTLIST sale car ID #IMPLIED>]>', '\x21'),
+	(4, 'books/staff.xml', 6950788292687078125, 1798137847208, '', '\x'),
+	(1, 'market.xml', 1063634587376527530, 1798137847243, '', '\x');
 
 
 --
@@ -727,8 +727,8 @@ INSERT INTO public.xvid_module VALUES
 --
 
 INSERT INTO public.xvid_state VALUES
-	('paths', 2635264566674617069),
-	('catalog', 5887911326396828352);
+	('paths', 8329084516516296176),
+	('catalog', 7703831478991316136);
 
 
 --
@@ -754,14 +754,14 @@ INSERT INTO public.xvid_total VALUES
 --
 
 INSERT INTO public.xvid_view VALUES
-	(5, 'sales', 7306258191894113163, 1, 6721803382857396882, 0, 7, 272, '\x', '', 'xquery', 'for $s in //sale, $c in //*:car where $s/@car = $c/@id return <sold by="{$s/@by}">{string($c/*:price)}</sold>'),
-	(7, 'taxed', 5531878607703687233, 3, 6181697085157656353, 0, 4, 125, '\x', '', 'xquery', 'import module namespace tax = "urn:tax"; tax:gross(sum(//*:price))'),
-	(6, 'notes', 1182284437579336217, 1, 977141151049122840, 0, 1, 36, '\x', '', 'xquery', '//*:note/*'),
-	(8, 'skills', 8910993967811277703, 1, 2341239149362194753, 0, 13, 224, '\x', '', 'orass', '<view root="skills"><object name="skill" key="@name"><object name="team" key="@name"/></object></view>'),
-	(1, 'cheap', 3272370042920194785, 2, 561155699726463431, 0, 3, 83, '\x', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; //car[price < 5000]/string(@id)'),
-	(2, 'sorted', 1114319305554182335, 3, 8547647732297826765, 0, 3, 107, '\x02', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; for $c in //car order by number($c/price) descending return $c/price/string()'),
-	(3, 'city', 2230338448533253885, 3, 2933712042417156681, 0, 3, 100, '\x', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; declare variable $city external := "LA"; //dealer[@t:city = $city]/car/string(@id)'),
-	(4, 'worth', 6765633872756293039, 3, 8093439736287772496, 0, 7, 259, '\x01', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; for $d in //dealer group by $city := string($d/@t:city) order by $city return $city || " " || sum($d/car/price)');
+	(5, 'sales', 7306258191894113163, 1, 8244740377703191910, 0, 7, 272, '\x', '', 'xquery', 'for $s in //sale, $c in //*:car where $s/@car = $c/@id return <sold by="{$s/@by}">{string($c/*:price)}</sold>'),
+	(7, 'taxed', 5531878607703687233, 3, 5624824739413757860, 0, 4, 125, '\x', '', 'xquery', 'import module namespace tax = "urn:tax"; tax:gross(sum(//*:price))'),
+	(6, 'notes', 1182284437579336217, 1, 5830820673166502081, 0, 1, 36, '\x', '', 'xquery', '//*:note/*'),
+	(8, 'skills', 8910993967811277703, 1, 3479465327783131230, 0, 13, 224, '\x', '', 'orass', '<view root="skills"><object name="skill" key="@name"><object name="team" key="@name"/></object></view>'),
+	(1, 'cheap', 3272370042920194785, 2, 1285908969566977622, 0, 3, 83, '\x', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; //car[price < 5000]/string(@id)'),
+	(2, 'sorted', 1114319305554182335, 3, 6355436011922784615, 0, 3, 107, '\x02', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; for $c in //car order by number($c/price) descending return $c/price/string()'),
+	(3, 'city', 2230338448533253885, 3, 6772933638398486036, 0, 3, 100, '\x', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; declare variable $city external := "LA"; //dealer[@t:city = $city]/car/string(@id)'),
+	(4, 'worth', 6765633872756293039, 3, 3120435074589488427, 0, 7, 259, '\x01', '', 'xquery', 'declare default element namespace "urn:cars"; declare namespace t = "urn:trade"; for $d in //dealer group by $city := string($d/@t:city) order by $city return $city || " " || sum($d/car/price)');
 
 
 --
@@ -908,7 +908,7 @@ CREATE INDEX elem_info_val ON public.elem_info USING btree (val, path, did, eid)
 -- Name: xvid_entry_owner; Type: INDEX; Schema: public; Owner: -
 --
 
-CREATE INDEX xvid_entry_owner ON public.xvid_entry USING btree (vid, rel, owner);
+CREATE INDEX xvid_entry_owner ON public.xvid_entry USING btree (((vid + 0)), ((rel + 0)), owner);
 
 
 --
