@@ -2,7 +2,7 @@
 # docs/scaling.md describes it.
 #
 #   docker compose up -d --build xvid1 xvid2     the consoles are on ports 8751 and 8752; the token is "admin"
-#   docker compose run --rm tests
+#   docker compose build tests && docker compose run --rm tests
 #   docker compose down -v
 #
 # For PostgreSQL alone:

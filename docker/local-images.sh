@@ -38,5 +38,5 @@ image XVID_GO_IMAGE golang "$work/golang" "ENV PATH=/usr/local/go/bin:$path" "EN
 install -D /dev/stdin "$root/etc/postgresql-common/createcluster.conf" <<<'create_main_cluster = false'
 install /dev/stdin "$root/usr/sbin/policy-rc.d" <<<$'#!/bin/sh\nexit 101'
 DEBIAN_FRONTEND=noninteractive chroot "$root" apt-get install -qy --no-install-recommends -o Dpkg::Options::=--force-confold postgresql-15
-chroot "$root" install -d -o postgres -g postgres -m 700 /var/lib/postgresql/data
+chroot "$root" install -d -o postgres -g postgres -m 1777 /var/lib/postgresql/data
 image XVID_POSTGRES_IMAGE postgres "$root" "ENV PATH=/usr/lib/postgresql/15/bin:$path"

@@ -2,6 +2,7 @@
 # Starts PostgreSQL for docker-compose.yml: a primary, or with an argument a hot standby of that host.
 # It needs only PostgreSQL's own programs, so any image that has them will do.
 set -eu
+chmod 700 "$PGDATA" # the official image leaves it open, pg_basebackup keeps it so, and the server refuses that
 if [ ! -s "$PGDATA/PG_VERSION" ] && [ $# = 0 ]; then
 	echo "$PGPASSWORD" >/tmp/password
 	initdb -U "$PGUSER" --pwfile /tmp/password -A scram-sha-256 -E UTF8 --no-locale

@@ -116,7 +116,7 @@ func allRows(t *testing.T, db sqldb.DB) string {
 		if exists {
 			fmt.Fprintln(&b, table)
 			noError(t, tx.Query(t.Context(), sqldb.SQL("SELECT "+columns+" FROM "+table+" ORDER BY 1, 2, 3"), func(r sqldb.Row) error {
-				_, err := fmt.Fprintln(&b, r.Int(0), r.Bytes(0), r.Int(1), r.Bytes(1), r.Int(2), r.Bytes(2))
+				_, err := fmt.Fprintf(&b, "%d %x %d %x %d %x\n", r.Int(0), r.Bytes(0), r.Int(1), r.Bytes(1), r.Int(2), r.Bytes(2))
 				return err
 			}))
 		}

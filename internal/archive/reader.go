@@ -133,7 +133,9 @@ func (r *reader) xmlText() string {
 	return string(text)
 }
 
-func (r *reader) unknown(tag byte) { r.fail(fmt.Errorf("it has a record of the unknown kind %#x", tag)) }
+func (r *reader) unknown(tag byte) {
+	r.fail(fmt.Errorf("it has a record of the unknown kind %#x", tag))
+}
 
 func (r *reader) contents(to Receiver) (err error) {
 	for err == nil && r.damage == nil {
