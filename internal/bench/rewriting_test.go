@@ -269,7 +269,7 @@ var (
 func (l *lab) auto() {
 	cached := open(l.b, l.url, 0)
 	l.with(slices.Concat(selective, wide), func() {
-		heading(l.database+": the planner's choice, in ms", "Query", "Operator", "Off", "Auto", "Off / auto", "Auto with the cache", "Off / that")
+		heading(l.database+": the planner's choice, in ms", "Query", "Operator", "Off", "Auto", "Off / auto", "Auto with the cache", "Off / auto with it")
 		for _, query := range slices.Concat(narrowing, tempting) {
 			run := func(s store, views string) func() {
 				n := map[string]int{"auto": 1}[views]
@@ -289,9 +289,10 @@ func (l *lab) auto() {
 					operator = string(m)
 				}
 			}
-			t := inRounds(run(l.store, "off"), run(l.store, "auto"), run(cached, "auto"))
-			ratio := func(d time.Duration) string { return fmt.Sprintf("%.2f", float64(t[0])/float64(d)) }
-			row("`"+query+"`", cmp.Or(operator, "–"), ms(t[0]), ms(t[1]), ratio(t[1]), ms(t[2]), ratio(t[2]))
+			// Each store has its own connections, so each is held against itself.
+			t := inRounds(run(l.store, "off"), run(l.store, "auto"), run(cached, "off"), run(cached, "auto"))
+			ratio := func(off, auto time.Duration) string { return fmt.Sprintf("%.2f", float64(off)/float64(auto)) }
+			row("`"+query+"`", cmp.Or(operator, "–"), ms(t[0]), ms(t[1]), ratio(t[0], t[1]), ms(t[3]), ratio(t[2], t[3]))
 		}
 	})
 }
