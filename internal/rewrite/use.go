@@ -28,7 +28,7 @@ const (
 	picked
 )
 
-var inFull, measured, anyOne, lookedUp = use{}, use{kind: countedOnly}, use{begun, 1}, use{kind: picked}
+var inFull, measured, anyOne, lookedUp = use{kind: allWanted}, use{kind: countedOnly}, use{begun, 1}, use{kind: picked}
 
 // operandUses returns what an expression, which is itself used in some way, does with its first operand and the others.
 func operandUses(e syntax.Expr, as use) (first, others use) {
