@@ -91,17 +91,16 @@ func byEid(a, b node) int { return strings.Compare(a.eid, b.eid) }
 func (c *clusters) scan(ranges *sqldb.List) (streams []stream) {
 	for _, statement := range xquery2sql.Scan(c.tx.Dialect, ranges) {
 		check(c.tx.Query(c.ctx, statement, func(r sqldb.Row) error {
-			eids, vals, found := strings.Cut(r.String(2), "\x00\x00")
-			if !found {
+			rows, count := block.Unpack(r.String(2))
+			if count == 0 {
 				return nil
 			}
-			s := stream{column{paths.ID(r.Int(0)), r.Int(1)}, make([]node, strings.Count(eids, "\x00")+1)}
+			s := stream{column{paths.ID(r.Int(0)), r.Int(1)}, make([]node, count)}
 			path := c.tx.Dict.Get(s.path)
 			for i := range s.nodes {
 				n := &s.nodes[i]
 				n.path = path
-				n.eid, eids, _ = strings.Cut(eids, "\x00")
-				n.val, vals, _ = strings.Cut(vals, "\x00")
+				n.eid, n.val = rows.Next()
 			}
 			slices.SortFunc(s.nodes, byEid)
 			streams = append(streams, s)

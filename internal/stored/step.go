@@ -76,11 +76,11 @@ func (s *Session) unpack(statements []sqldb.Statement, lifted bool) (nodes []*No
 	for _, statement := range statements {
 		check(s.Query(statement, func(r sqldb.Row) error {
 			packed := r.String(2)
-			if packed == "" {
+			rows, count := block.Unpack(packed)
+			if count == 0 {
 				return nil
 			}
-			eids, vals, _ := strings.Cut(packed, "\x00\x00")
-			p, did, count := s.tx.Dict.Get(paths.ID(r.Int(0))), r.Int(1), strings.Count(eids, "\x00")+1
+			p, did := s.tx.Dict.Get(paths.ID(r.Int(0))), r.Int(1)
 			if s.meter != nil {
 				if err := s.meter(len(packed) + nodeBytes*count); err != nil {
 					return err
@@ -93,8 +93,7 @@ func (s *Session) unpack(statements []sqldb.Statement, lifted bool) (nodes []*No
 			for i := range count {
 				n := &slab[i]
 				n.path, n.did = p, did
-				n.eid, eids = cut(eids)
-				n.val, vals = cut(vals)
+				n.eid, n.val = rows.Next()
 				switch {
 				case lifted:
 					n.eid = eid.Ancestor(n.eid, p.Depth)
@@ -110,14 +109,6 @@ func (s *Session) unpack(statements []sqldb.Statement, lifted bool) (nodes []*No
 		}))
 	}
 	return nodes
-}
-
-// cut splits at the first byte 0x00.
-func cut(packed string) (first, rest string) {
-	if i := strings.IndexByte(packed, 0); i >= 0 {
-		return packed[:i], packed[i+1:]
-	}
-	return packed, ""
 }
 
 // fetchStep answers a selector, without its hints, for a window of one cohort.
