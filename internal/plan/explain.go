@@ -140,6 +140,10 @@ func (x *explainer) labelled(depth int, label string, e syntax.Expr, focus *orig
 		if syntax.Builtin(e, "count") != nil {
 			x.counted = e.Args[0]
 		}
+	case *syntax.Filter:
+		label += "filter "
+	case *syntax.Path:
+		label += "path "
 	}
 	x.line(depth, label+brief(syntax.MapChildren(e, func(child syntax.Expr, _ bool) syntax.Expr { return holeFor(child) })))
 	var first *origin
