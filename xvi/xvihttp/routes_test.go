@@ -82,7 +82,7 @@ func TestQueriesAndUpdates(t *testing.T) {
 		s.want(200, "POST /v1/update?$to=LA", `declare variable $to external; replace value of node //dealer[2]/city with $to`).is(`{"changes":1}`)
 		s.want(200, "POST /v1/query?$city=LA&format=text", byCity).is("Civic\nFocus\nPrius")
 		s.want(200, "POST /v1/explain?analyze=true", "//car").has(`"views":[]`, `"sql":["`, `"statements":`, `"rows":`)
-		s.want(200, "GET /v1/paths", "").has(`{"path":"/market/dealer/car","step":"car","depth":3,"count":3}`)
+		s.want(200, "GET /v1/paths", "").has(`{"path":"/market/dealer/car","step":"car","depth":3,"count":3,"partition":"/market/dealer"}`)
 		s.want(200, "GET /v1/check", "").is(`{"problems":[]}`)
 		s.want(200, "GET /healthz", "")
 	})
