@@ -53,6 +53,7 @@ func (s *series) chart() ([]byte, error) {
 		p.Add(line, dots)
 		p.Legend.Add(name, line, dots)
 	}
+	p.X.Max *= 2 // room for the last label
 	svg, err := p.WriterTo(18*vg.Centimeter, 11*vg.Centimeter, "svg")
 	if err != nil {
 		return nil, err
