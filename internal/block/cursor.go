@@ -170,7 +170,7 @@ func (c *Cursor) read() bool {
 		return c.corrupt()
 	}
 	c.Eid = c.Eid[:c.ends[depth-1]]
-	for _, b := range data[:n] {
+	for _, b := range data[:n] { //nolint:staticcheck // a label is a byte or two, for which a copy costs more
 		c.Eid = append(c.Eid, b)
 	}
 	c.ends = append(c.ends[:depth], len(c.Eid))

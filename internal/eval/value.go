@@ -20,7 +20,7 @@ type Value struct {
 }
 
 // slice returns the items at data.
-func (v Value) slice() xdm.Sequence { return unsafe.Slice(v.data, v.size) }
+func (v Value) slice() xdm.Sequence { return unsafe.Slice(v.data, v.size) } //nolint:gosec // data and size come from one slice
 
 // One returns the value of an item, or the empty value for nil.
 func One(item xdm.Item) Value { return Value{item: item} }

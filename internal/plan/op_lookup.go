@@ -89,7 +89,7 @@ func (c *lookupCode) candidates(f *eval.Frame) (xdm.Sequence, *index) {
 	if !s.indexed && c.test != nil && s.turns > 1 && len(s.items) >= minIndexed {
 		s.indexed = true
 		// After an error the loop goes on as the query wrote it, and raises the error if it gets there.
-		f.Try(func() { s.index = c.build(f, s.items) })
+		_ = f.Try(func() { s.index = c.build(f, s.items) })
 	}
 	return s.items, s.index
 }

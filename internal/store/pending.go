@@ -51,7 +51,7 @@ func (tx *Tx) insertPending(ctx context.Context) error {
 			}
 		}
 		// A read that is cancelled must not take the transaction's writes with it.
-		if err := tx.Tx.Insert(context.WithoutCancel(ctx), table, sqldb.Merge(lists)); err != nil {
+		if err := tx.Insert(context.WithoutCancel(ctx), table, sqldb.Merge(lists)); err != nil {
 			tx.pending.failed = errors.Join(err, ErrBroken)
 			break
 		}
