@@ -11,7 +11,7 @@ const lookahead = 64
 
 func (p *planner) flwor(e *syntax.FLWOR, at site, w want) syntax.Expr {
 	planned, clauses := &syntax.FLWOR{Pos: e.Pos}, slices.Clone(e.Clauses)
-	lazy := w.stopsEarly(at) && !slices.ContainsFunc(clauses, collects)
+	lazy := w.stopsEarly(at) && !slices.ContainsFunc(clauses, Collects)
 	for i, c := range clauses {
 		switch c := c.(type) {
 		case nil: // a where clause that a join has taken over
@@ -48,8 +48,8 @@ func (p *planner) flwor(e *syntax.FLWOR, at site, w want) syntax.Expr {
 	return planned
 }
 
-// collects reports whether a clause needs all the tuples before it gives one.
-func collects(c syntax.Clause) bool {
+// Collects reports whether a clause needs all the tuples before it gives one.
+func Collects(c syntax.Clause) bool {
 	switch c.(type) {
 	case *syntax.OrderBy, *syntax.GroupBy:
 		return true

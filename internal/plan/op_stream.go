@@ -9,9 +9,9 @@ import (
 	"github.com/xvid-db/xvid/internal/xdm"
 )
 
-// pageSizes are how many nodes a selection fetches, in turn, for a consumer that may stop early. They are
+// PageSizes are how many nodes a selection fetches, in turn, for a consumer that may stop early. They are
 // not filtered, so a page costs little however rare the wanted nodes are. After them comes the whole result.
-var pageSizes = [...]int{32, 512}
+var PageSizes = [...]int{32, 512}
 
 // pagesOf returns the selectors for the starts of a selector's result.
 func pagesOf(sel *xdm.Selector) (pages []*xdm.Selector) {
@@ -21,7 +21,7 @@ func pagesOf(sel *xdm.Selector) (pages []*xdm.Selector) {
 	if kind := sel.Steps[len(sel.Steps)-1].Test.Kind; kind != xdm.ElementNode && kind != xdm.AttributeNode {
 		return nil // no index gives the first few texts
 	}
-	for _, size := range pageSizes {
+	for _, size := range PageSizes {
 		pages = append(pages, &xdm.Selector{Steps: sel.Steps, First: size})
 	}
 	return pages

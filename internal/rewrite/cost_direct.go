@@ -6,6 +6,7 @@ import (
 
 	"github.com/xvid-db/xvid/internal/paths"
 	"github.com/xvid-db/xvid/internal/pattern"
+	"github.com/xvid-db/xvid/internal/plan"
 	"github.com/xvid-db/xvid/internal/xdm"
 )
 
@@ -24,9 +25,9 @@ func (m *model) direct(p *pattern.Pattern, as use) flow {
 	if as.kind != begun || d.rank == byValueIndex {
 		return f
 	}
-	// Package plan first tries pages of these sizes, which SQL does not narrow.
-	for _, size := range []float64{32, 512} {
-		if f.nodes*size >= float64(as.first)*m.count(on) {
+	// Package plan first tries pages, which SQL does not narrow.
+	for _, nodes := range plan.PageSizes {
+		if size := float64(nodes); f.nodes*size >= float64(as.first)*m.count(on) {
 			page := m.filter(flow{on, min(size, m.count(on)), m.statement + size*rowCost}, spine[0].Conds, false)
 			return flow{f.on, f.nodes, min(f.cost, m.navigate(page, spine[1:]).cost)}
 		}

@@ -115,18 +115,10 @@ func loopUse(e *syntax.FLWOR, clause int, as use) use {
 	if choice, ok := e.Return.(*syntax.If); ok && equates(choice.Cond, later) {
 		return lookedUp
 	}
-	if _, loop := e.Clauses[clause].(*syntax.For); loop && as.kind == begun && !slices.ContainsFunc(e.Clauses, collects) {
+	if _, loop := e.Clauses[clause].(*syntax.For); loop && as.kind == begun && !slices.ContainsFunc(e.Clauses, plan.Collects) {
 		return as
 	}
 	return inFull
-}
-
-func collects(c syntax.Clause) bool {
-	switch c.(type) {
-	case *syntax.OrderBy, *syntax.GroupBy:
-		return true
-	}
-	return false
 }
 
 // equates reports whether e holds an equality that reads none of some variables.

@@ -158,13 +158,18 @@ func InsertFromList(ctx context.Context, d Dialect, tx Tx, table string, rows *L
 	return rows.Chunks(func(part *List) error { return tx.Exec(ctx, WithList(d, text, part)) })
 }
 
+// InList returns the condition that a row has one of the keys in the columns of their names.
+func InList(d Dialect, keys *List) Statement {
+	return WithList(d, "("+keys.Names()+") IN (SELECT "+keys.Names()+" FROM {list})", keys)
+}
+
 // ExecByKey runs an UPDATE or DELETE, which lacks its WHERE, on the rows that have one of the keys.
 func ExecByKey(ctx context.Context, d Dialect, tx Tx, s Statement, keys *List) error {
 	return keys.Chunks(func(part *List) error {
 		args := slices.Clip(s.Args)
 		if part.Len() > 1 {
-			list, names := d.List("l", part), part.Names()
-			return tx.Exec(ctx, Statement{s.SQL + " WHERE (" + names + ") IN (SELECT " + names + " FROM " + list.SQL + ")", append(args, list.Args...)})
+			in := InList(d, part)
+			return tx.Exec(ctx, Statement{s.SQL + " WHERE " + in.SQL, append(args, in.Args...)})
 		}
 		text, word := s.SQL, " WHERE "
 		for i := range part.Columns {

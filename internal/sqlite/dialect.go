@@ -61,9 +61,7 @@ func (dialect) Nested(table, alias, condition string) string {
 	return table + " " + alias + " ON " + condition
 }
 
-func (d dialect) Keyed(_ string, keys *sqldb.List) sqldb.Statement {
-	return sqldb.WithList(d, "("+keys.Names()+") IN (SELECT "+keys.Names()+" FROM {list})", keys)
-}
+func (d dialect) Keyed(_ string, keys *sqldb.List) sqldb.Statement { return sqldb.InList(d, keys) }
 
 // Concat casts because || makes text, which sorts before every blob.
 func (dialect) Concat(parts ...string) string {
